@@ -1,0 +1,26 @@
+//! The built-in heads of Tragus, as the contents of `.tragus` files.
+//!
+//! The data is others' work under its own terms: see `CREDITS.md`. `cargo xtask assets` rebuilds it.
+//!
+//! ```
+//! let bytes = tragus_assets::head("ku100").unwrap();
+//! assert!(bytes.starts_with(b"TRAGUS"));
+//! ```
+
+/// The Neumann KU 100 dummy head, measured by Benjamin Bernschütz (CC BY-SA 3.0). The default.
+pub static KU100: &[u8] = include_bytes!("../heads/ku100.tragus");
+
+/// The KEMAR manikin, measured by Bill Gardner and Keith Martin at the MIT Media Laboratory.
+pub static KEMAR: &[u8] = include_bytes!("../heads/kemar.tragus");
+
+static HEADS: [(&str, &&[u8]); 2] = [("ku100", &KU100), ("kemar", &KEMAR)];
+
+/// The names that [`head`] knows, the default first.
+pub fn names() -> impl Iterator<Item = &'static str> {
+    HEADS.iter().map(|&(name, _)| name)
+}
+
+/// The head with this name, in any letter case.
+pub fn head(name: &str) -> Option<&'static [u8]> {
+    HEADS.iter().find(|head| head.0.eq_ignore_ascii_case(name)).map(|head| *head.1)
+}

@@ -1,0 +1,184 @@
+use std::fs::File;
+use std::io::{self, BufReader, Cursor, Read, Seek};
+use std::path::Path;
+
+use anyhow::{Context, Result, anyhow, bail};
+use symphonia::core::audio::Channels;
+use symphonia::core::codecs::audio::AudioDecoder;
+use symphonia::core::formats::{FormatReader, TrackType};
+use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
+use tragus_core::internal::wav;
+
+/// Frames taken from a WAV file at a time.
+const PIECE: usize = 4096;
+
+type Stream = Box<dyn Read + Send + Sync>;
+
+enum Decoder {
+    Wav(wav::Reader<BufReader<Stream>>),
+    Other { format: Box<dyn FormatReader>, codec: Box<dyn AudioDecoder>, track: u32 },
+}
+
+/// A WAV, FLAC, AIFF or CAF file; or, named `-`, standard input.
+pub struct AudioReader {
+    pub name: String,
+    pub channels: usize,
+    pub sample_rate_hz: u32,
+    /// Its speaker bits, as WAV counts them; 0 if it has none.
+    pub mask: u64,
+    pub frames: Option<u64>,
+    decoder: Decoder,
+    /// Interleaved samples that are decoded and not yet taken.
+    pending: Vec<f32>,
+    frames_read: u64,
+    not_finite: u64,
+}
+
+impl AudioReader {
+    pub fn open(path: &Path) -> Result<Self> {
+        Self::open_unnamed(path).with_context(|| path.display().to_string())
+    }
+
+    fn open_unnamed(path: &Path) -> Result<Self> {
+        let file = (path != "-")
+            .then(|| File::open(path))
+            .transpose()
+            .map_err(tragus_core::Error::from)?;
+        let plain = file.as_ref().filter(|_| path.is_file()).map(File::try_clone).transpose()?;
+        let mut stream: Stream =
+            file.map_or_else(|| Box::new(io::stdin()) as Stream, |file| Box::new(file));
+        let mut start = Vec::new();
+        (&mut stream).take(12).read_to_end(&mut start)?;
+        let (is_wav, is_flac) =
+            (wav::recognises(&start), start.starts_with(b"fLaC") || start.starts_with(b"ID3"));
+        if !(is_wav || is_flac || start.starts_with(b"FORM") || start.starts_with(b"caff")) {
+            bail!(
+                "{}",
+                if start.is_empty() {
+                    "the file is empty"
+                } else {
+                    "this is not a WAV, FLAC, AIFF or CAF file"
+                }
+            );
+        }
+        let stream: Stream = Box::new(Cursor::new(start).chain(stream));
+        let reader = |channels, sample_rate_hz, mask, frames, decoder| {
+            let name = path.display().to_string();
+            Self {
+                name,
+                channels,
+                sample_rate_hz,
+                mask,
+                frames,
+                decoder,
+                pending: Vec::new(),
+                frames_read: 0,
+                not_finite: 0,
+            }
+        };
+        if is_wav {
+            let wav = wav::Reader::new(
+                BufReader::new(stream),
+                plain.map(|file| file.metadata()).transpose()?.map(|metadata| metadata.len()),
+            )?;
+            return Ok(reader(
+                wav.channels,
+                wav.sample_rate_hz,
+                wav.mask.into(),
+                wav.frames,
+                Decoder::Wav(wav),
+            ));
+        }
+
+        let source: Box<dyn MediaSource> = match plain {
+            Some(mut file) => file.rewind().map(|()| Box::new(file))?,
+            None => Box::new(ReadOnlySource::new(stream)),
+        };
+        let unreadable = |cause| anyhow!("the audio cannot be read ({cause})");
+        let source = MediaSourceStream::new(source, Default::default());
+        let format = symphonia::default::get_probe()
+            .probe(&Default::default(), source, Default::default(), Default::default())
+            .map_err(unreadable)?;
+        let track = format.default_track(TrackType::Audio).context("it has no audio")?;
+        let parameters = track
+            .codec_params
+            .as_ref()
+            .and_then(|parameters| parameters.audio())
+            .context("it has no audio")?;
+        let codec = symphonia::default::get_codecs()
+            .make_audio_decoder(parameters, &Default::default())
+            .map_err(unreadable)?;
+        let channels = parameters
+            .channels
+            .as_ref()
+            .filter(|channels| channels.count() > 0)
+            .context("it has no channels")?;
+        // FLAC has WAV's order. AIFF and CAF may name loudspeakers in any order, so they go by count.
+        let mask = match channels {
+            Channels::Positioned(positions) if is_flac && channels.count() > 2 => positions.bits(),
+            _ => 0,
+        };
+        let (count, rate, frames, track) = (
+            channels.count(),
+            parameters.sample_rate.context("it has no sample rate")?,
+            track.num_frames,
+            track.id,
+        );
+        Ok(reader(count, rate, mask, frames, Decoder::Other { format, codec, track }))
+    }
+
+    /// Replaces each channel by its next `frames` samples, or by fewer at the end of the file.
+    pub fn read(&mut self, frames: usize, channels: &mut [Vec<f32>]) -> Result<usize> {
+        while self.pending.len() < frames * self.channels
+            && self.decode_more().with_context(|| self.name.clone())?
+        {}
+        let frames = frames.min(self.pending.len() / self.channels);
+        let taken = &self.pending[..frames * self.channels];
+        for (index, channel) in channels.iter_mut().enumerate() {
+            channel.clear();
+            channel.extend(taken.chunks_exact(self.channels).map(|frame| frame[index]));
+        }
+        self.not_finite += taken.iter().filter(|sample| !sample.is_finite()).count() as u64;
+        self.frames_read += frames as u64;
+        self.pending.drain(..frames * self.channels);
+        Ok(frames)
+    }
+
+    fn decode_more(&mut self) -> Result<bool> {
+        let before = self.pending.len();
+        match &mut self.decoder {
+            Decoder::Wav(wav) => wav.read(PIECE, &mut self.pending)?,
+            Decoder::Other { format, codec, track } => {
+                let damaged = |cause| {
+                    anyhow!(
+                        "the audio is damaged or cut short after sample {} ({cause})",
+                        self.frames_read
+                    )
+                };
+                let Some(packet) = format.next_packet().map_err(damaged)? else { return Ok(false) };
+                if packet.track_id == *track {
+                    let audio = codec.decode(&packet).map_err(damaged)?;
+                    self.pending.resize(before + audio.samples_interleaved(), 0.0);
+                    audio.copy_to_slice_interleaved(&mut self.pending[before..]);
+                }
+                return Ok(true);
+            }
+        }
+        Ok(self.pending.len() > before)
+    }
+
+    /// What was wrong with the file, once it has been read.
+    pub fn warnings(&self) -> impl Iterator<Item = String> {
+        let short = match (&self.decoder, self.frames) {
+            (Decoder::Wav(wav), _) if wav.warning.is_some() => wav.warning.clone(),
+            (_, Some(frames)) if frames > self.frames_read => Some(format!(
+                "the file has {} of the {frames} samples that its header states",
+                self.frames_read
+            )),
+            _ => None,
+        };
+        short.into_iter().chain((self.not_finite > 0).then(|| {
+            format!("{} samples are NaN or infinite, and were played as silence", self.not_finite)
+        }))
+    }
+}

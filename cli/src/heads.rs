@@ -1,0 +1,177 @@
+//! Finding, reading and fitting the head that an argument names.
+
+use std::path::Path;
+
+use anyhow::{Result, bail};
+use tragus_core::internal::HeadFile;
+use tragus_core::{
+    Direction, FitOptions, HrirSet, Method, Model, ModelInfo, radius_from_dimensions_m,
+};
+
+use crate::{terminal, values};
+
+/// The settings of a fit beyond its method and order.
+#[derive(clap::Args, Default, PartialEq)]
+#[command(next_help_heading = "Fitting")]
+pub struct Tuning {
+    /// The penalty on roughness, such as 5e-5.
+    #[arg(long, value_name = "X", value_parser = values::within(0.0, 1.0))]
+    smoothing: Option<f64>,
+    /// Solve by truncated SVD, dropping singular values below this share of the largest.
+    #[arg(long, value_name = "SHARE", value_parser = values::within(0.0, 0.99), conflicts_with = "smoothing")]
+    svd: Option<f64>,
+    /// The radius of the sphere that a method takes out [default: 8.75].
+    #[arg(long, value_name = "CM", value_parser = values::within(2.0, 30.0), group = "ears")]
+    head_radius: Option<f64>,
+    /// Take that radius from the head's width, height and depth in cm.
+    #[arg(long, value_name = "W,H,D", value_parser = values::three, group = "ears")]
+    head_dimensions: Option<[f64; 3]>,
+    /// Take that radius from the measured interaural delays.
+    #[arg(long, group = "ears")]
+    fit_radius: bool,
+    /// Fit each ear's radius and angles.
+    #[arg(long, group = "ears")]
+    fit_ears: bool,
+    /// For spherical-unwrap: how far a phase may rise before a turn is taken off [default: 108].
+    #[arg(long, value_name = "DEG", value_parser = values::within(0.0, 1e6))]
+    unwrap_tolerance: Option<f64>,
+    /// For spherical-unwrap: unwrap only what is left after the rigid sphere's phase.
+    #[arg(long)]
+    sphere_guided: bool,
+    /// Fill the gap below the lowest measurement with mirror images.
+    #[arg(long)]
+    mirror_gap: bool,
+    /// For local: be fine only within this cap.
+    #[arg(long, value_name = "AZ,EL,RADIUS", value_parser = values::three, allow_hyphen_values = true)]
+    region: Option<[f64; 3]>,
+}
+
+impl Tuning {
+    pub fn options(&self, method: Method, order: Option<usize>) -> FitOptions {
+        let radius_m = self.head_dimensions.map(|[width, height, depth]| {
+            radius_from_dimensions_m(width / 100.0, height / 100.0, depth / 100.0)
+        });
+        let mut options = FitOptions::new().method(method);
+        options = order.into_iter().fold(options, FitOptions::order);
+        options = self.smoothing.into_iter().fold(options, FitOptions::smoothing);
+        options = self.svd.into_iter().fold(options, FitOptions::truncated_svd);
+        options = self
+            .head_radius
+            .map(|cm| cm / 100.0)
+            .or(radius_m)
+            .into_iter()
+            .fold(options, FitOptions::head_radius_m);
+        options = self.unwrap_tolerance.into_iter().fold(options, FitOptions::unwrap_tolerance_deg);
+        if let Some([azimuth, elevation, radius_deg]) = self.region {
+            options = options.region(Direction::from_degrees(azimuth, elevation), radius_deg);
+        }
+        type Switch = fn(FitOptions) -> FitOptions;
+        let switches: [(bool, Switch); 4] = [
+            (self.fit_radius, FitOptions::fit_head_radius),
+            (self.fit_ears, FitOptions::fit_ears),
+            (self.sphere_guided, FitOptions::sphere_guided),
+            (self.mirror_gap, FitOptions::mirror_gap),
+        ];
+        switches
+            .into_iter()
+            .filter(|switch| switch.0)
+            .fold(options, |options, (_, switch)| switch(options))
+    }
+}
+
+/// How a SOFA file is fitted.
+#[derive(clap::Args, Default, PartialEq)]
+pub struct Fitting {
+    /// auto, hybrid, hybrid-onset, mesh, local, supdeq, ear-aligned, time-aligned, spherical-unwrap,
+    /// spectral-unwrap, minimum-phase, complex, barycentric or nearest [default: auto].
+    #[arg(long, value_name = "M", help_heading = "Fitting")]
+    method: Option<Method>,
+    /// The spherical-harmonic order, up to 40 [default: 16, or as auto chooses].
+    #[arg(long, value_name = "N", value_parser = values::order, help_heading = "Fitting")]
+    order: Option<usize>,
+    #[command(flatten)]
+    tuning: Tuning,
+}
+
+impl Fitting {
+    /// Fits with a progress bar, and passes on the warnings.
+    pub fn fit(&self, set: &HrirSet, path: &Path) -> Result<Model> {
+        let bar = terminal::progress("Fitting", Some(100));
+        let reporter = bar.clone();
+        let options = self.tuning.options(self.method.unwrap_or_default(), self.order).progress(
+            move |done| {
+                reporter.set_position((100.0 * done) as u64);
+                true
+            },
+        );
+        let model = Model::fit(set, &options);
+        bar.finish_and_clear();
+        let model = model.map_err(|error| error.in_file(path))?;
+        model.info().warnings.iter().for_each(|warning| terminal::warn(path.display(), warning));
+        Ok(model)
+    }
+
+    /// The model that `name` stands for, fitted now if it has to be.
+    pub fn model(&self, name: &Path) -> Result<Model> {
+        match open(name)? {
+            HeadFile::Measurements(set) => {
+                let model = self.fit(&set, name)?;
+                terminal::note(format_args!("{}: {}", name.display(), summary(model.info())));
+                Ok(model)
+            }
+            HeadFile::Model(model) => {
+                if *self != Self::default() {
+                    terminal::warn(
+                        name.display(),
+                        "this head is fitted already, so the fitting options do nothing",
+                    );
+                }
+                model
+                    .info()
+                    .warnings
+                    .iter()
+                    .for_each(|warning| terminal::warn(name.display(), warning));
+                Ok(model)
+            }
+        }
+    }
+}
+
+/// A built-in head if `name` is one's, and otherwise a file.
+pub fn open(name: &Path) -> Result<HeadFile> {
+    if let Some(bytes) = name.to_str().and_then(tragus_assets::head) {
+        return Ok(HeadFile::Model(Model::from_bytes(bytes)?));
+    } else if !name.exists() && name.extension().is_none() {
+        bail!(
+            "{}: no such file, and the built-in heads are {}",
+            name.display(),
+            tragus_assets::names().collect::<Vec<_>>().join(" and ")
+        );
+    }
+    Ok(HeadFile::open(name)?)
+}
+
+/// The measurements in a SOFA file.
+pub fn measurements(path: &Path) -> Result<HrirSet> {
+    match open(path)? {
+        HeadFile::Measurements(set) => Ok(set),
+        HeadFile::Model(_) => bail!(
+            "{}: this is a fitted model; this command needs the measurements, in a SOFA file",
+            path.display()
+        ),
+    }
+}
+
+/// The method, its settings, and the error to expect.
+pub fn summary(info: &ModelInfo) -> String {
+    let order = info.order.map(|order| format!("order {order}"));
+    let smoothing = info.smoothing.map(|smoothing| format!("smoothing {smoothing:e}"));
+    let error = info
+        .expected_error_db
+        .map(|db| format!("expected error {db:.2} dB at a direction left out"));
+    [Some(info.method.to_string()), order, smoothing, error]
+        .into_iter()
+        .flatten()
+        .collect::<Vec<_>>()
+        .join(", ")
+}

@@ -1,0 +1,96 @@
+use num_complex::Complex64;
+use rayon::prelude::*;
+
+use crate::geometry::{Direction, Ear, Triangulation};
+use crate::hrir::{HrirSet, Window};
+use crate::kernels::Combine;
+use crate::model::Form;
+use crate::model::carrier::Carrier;
+use crate::signal::spectrum;
+
+/// A set made ready for any method: windowed, brought to unit mean energy, and triangulated.
+pub(crate) struct Measured<'a> {
+    pub set: &'a HrirSet,
+    pub window: Window,
+    pub mesh: Triangulation,
+    /// Voronoi weights, summing to 4 pi.
+    pub weights: Vec<f64>,
+    gain: f64,
+}
+
+impl<'a> Measured<'a> {
+    pub fn new(set: &'a HrirSet) -> Self {
+        let mesh = Triangulation::new(set.directions());
+        let weights = mesh.weights();
+        let window = Window::of(set);
+        let energy = |index: usize| {
+            Ear::BOTH
+                .map(|ear| window.cut(set.response(index, ear)).map(|tap| tap * tap).sum::<f64>())
+        };
+        let total: f64 = weights
+            .iter()
+            .enumerate()
+            .map(|(index, weight)| weight * energy(index).iter().sum::<f64>())
+            .sum();
+        Self {
+            set,
+            window,
+            mesh,
+            gain: (total / (2.0 * weights.iter().sum::<f64>())).sqrt(),
+            weights,
+        }
+    }
+
+    pub fn directions(&self) -> &[Direction] {
+        self.set.directions()
+    }
+
+    pub fn taps(&self, index: usize, ear: Ear) -> impl Iterator<Item = f64> {
+        self.window.cut(self.set.response(index, ear)).map(|tap| tap / self.gain)
+    }
+
+    /// The response at the model's bins.
+    pub fn spectrum(&self, index: usize, ear: Ear) -> Vec<Complex64> {
+        spectrum(self.taps(index, ear), self.window.taps)
+    }
+
+    /// One ear's responses at the model's bins, for every direction.
+    pub fn spectra(&self, ear: Ear) -> Vec<Vec<Complex64>> {
+        (0..self.directions().len())
+            .into_par_iter()
+            .map(|index| self.spectrum(index, ear))
+            .collect()
+    }
+
+    pub fn form(&self, combine: Combine, carrier: Carrier) -> Form {
+        Form {
+            sample_rate_hz: self.set.sample_rate_hz(),
+            taps: self.window.taps,
+            lead_samples: self.window.lead,
+            dropped_samples: self.window.start,
+            gain: self.gain,
+            combine,
+            carrier,
+        }
+    }
+
+    pub fn bin_hz(&self) -> f64 {
+        self.set.sample_rate_hz() / self.window.taps as f64
+    }
+}
+
+impl HrirSet {
+    /// The set with the gap below its lowest measurement filled by mirror images of the
+    /// measurements above (Zaar 2011, 7.2).
+    pub(crate) fn with_gap_mirrored(&self) -> Self {
+        let lowest =
+            self.directions().iter().map(|direction| direction.elevation_deg()).fold(0.0, f64::min);
+        let all = self.directions().iter().copied().enumerate();
+        let mirrored =
+            all.clone().filter(|(_, direction)| -direction.elevation_deg() < lowest - 1.0);
+        let mirror = |direction: Direction| {
+            Direction::from_degrees(direction.azimuth_deg(), -direction.elevation_deg())
+        };
+        self.select(all.chain(mirrored.map(|(index, direction)| (index, mirror(direction)))))
+    }
+}

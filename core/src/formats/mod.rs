@@ -1,0 +1,16 @@
+//! The files that people bring besides heads: layouts, tracks, EQs and WAV.
+
+mod apo;
+mod biquad;
+mod headphone_eq;
+mod layout;
+mod layout_json;
+mod motion;
+mod table;
+mod text;
+pub mod wav;
+
+pub(crate) use biquad::Biquad;
+pub use headphone_eq::HeadphoneEq;
+pub use layout::{ChannelOrder, Layout, Loudspeaker, is_ambisonic_mask};
+pub use motion::{HeadTrack, Trajectory};

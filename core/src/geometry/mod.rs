@@ -1,0 +1,12 @@
+//! Directions, poses, grids and their triangulation. One frame: x front, y left, z up.
+
+mod direction;
+mod ear;
+pub(crate) mod grid;
+mod pose;
+mod triangulation;
+
+pub use direction::{Direction, Position};
+pub use ear::{Ear, PerEar};
+pub use pose::Pose;
+pub(crate) use triangulation::{Triangulation, corner_weights};

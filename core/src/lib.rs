@@ -1,0 +1,85 @@
+//! Binaural rendering from a compact, continuous model of a measured head.
+//!
+//! A SOFA file is read into an [`HrirSet`] and fitted to a [`Model`], which an [`Engine`] plays a
+//! [`Scene`] through. Fitting may take a second and allocates; the engine is made for the audio
+//! thread. Angles are in degrees, and the frame is x front, y left, z up.
+//!
+//! ```
+//! use tragus_core::{Direction, Engine, FitOptions, Model, Pose, Source};
+//!
+//! # let path = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/sphere.sofa");
+//! let model = Model::open(path, &FitOptions::new())?;
+//! let mut engine = Engine::builder(&model, 48_000.0).build()?;
+//! engine.scene_mut().sources[0] = Source::new(Direction::from_degrees(30.0, 0.0));
+//! engine.scene_mut().head = Pose::from_degrees(-60.0, 0.0, 0.0);
+//!
+//! let (mut click, mut left, mut right) = ([0.0; 256], [0.0; 256], [0.0; 256]);
+//! click[0] = 1.0;
+//! engine.process(&[click], &mut left, &mut right)?;
+//!
+//! let energy = |ear: &[f32]| ear.iter().map(|sample| sample * sample).sum::<f32>();
+//! assert!(energy(&left) > energy(&right));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+// Each module uses only those before it, except that the formats fill in the scene's plain types.
+mod error;
+
+mod geometry;
+
+mod signal;
+
+mod sh;
+
+mod head;
+
+mod hrir;
+
+mod kernels;
+
+mod model;
+
+mod fit;
+
+mod measure;
+
+mod choose;
+
+mod formats;
+
+mod render;
+
+mod tracking;
+
+pub use error::{Error, ErrorKind};
+pub use fit::FitOptions;
+pub use formats::{ChannelOrder, HeadphoneEq, Layout, Loudspeaker};
+pub use geometry::{Direction, Ear, PerEar, Pose, Position};
+pub use head::radius_from_dimensions_m;
+pub use hrir::{Credits, HrirSet};
+pub use model::{Method, Model, ModelInfo};
+pub use render::{
+    Ambisonics, Engine, EngineBuilder, MAX_SOURCES, ProcessError, Room, RoomPreset, Scene, Source,
+    Tone,
+};
+
+/// What the command line, the plugin and the tests of this workspace share. It is not part of the
+/// library's promise, and may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::choose::HeadFile;
+    pub use crate::formats::{HeadTrack, Trajectory, is_ambisonic_mask, wav};
+    pub use crate::head::EarPosition;
+    pub use crate::kernels::Kernels;
+    pub use crate::sh::MAX_ORDER;
+
+    /// Errors and analyses.
+    pub mod measure {
+        pub use crate::measure::*;
+    }
+
+    /// Head trackers.
+    pub mod tracking {
+        pub use crate::tracking::*;
+    }
+}

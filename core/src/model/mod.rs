@@ -1,0 +1,160 @@
+//! A fitted head: one form for every method.
+//!
+//! `H(direction, ear, f) = combine(basis(direction) . coefficients[ear, f]) * carrier(direction, ear, f)`
+
+pub(crate) mod basis;
+pub(crate) mod carrier;
+mod file;
+mod method;
+mod shaper;
+mod synthesis;
+
+use std::sync::{Arc, OnceLock};
+
+use serde::{Deserialize, Serialize};
+
+pub use method::Method;
+pub(crate) use shaper::{Aim, Logs, Shaper};
+pub(crate) use synthesis::{Synthesizer, split_ears};
+
+use crate::geometry::{Direction, Ear, PerEar};
+use crate::hrir::Credits;
+use crate::kernels::{Aligned, Combine, Kernels, LANES};
+use basis::Basis;
+use carrier::Carrier;
+
+/// What a model is, where it came from, and how far to trust it.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ModelInfo {
+    /// The head's name, author and licence.
+    pub credits: Credits,
+    /// How it was fitted; never [`Method::Auto`], but what that chose.
+    pub method: Method,
+    /// The order it was fitted at, for methods that have one.
+    pub order: Option<usize>,
+    /// The penalty on roughness it was fitted with, for methods that have one.
+    pub smoothing: Option<f64>,
+    /// How many directions were measured.
+    pub directions: usize,
+    /// The lowest and the highest measured elevation.
+    pub elevations_deg: [f64; 2],
+    /// The share of the sphere that the measurements cover, from 0 to 1.
+    pub coverage: f64,
+    /// How far the source was from the centre of the head.
+    pub distance_m: f64,
+    /// The radius of the rigid sphere that has this head's interaural delays.
+    pub head_radius_m: f64,
+    /// The mean level error, from 300 Hz to 20 kHz, at a direction left out of the fit.
+    pub expected_error_db: Option<f64>,
+    /// What was odd about the measurements or the fit. Show these to the user.
+    pub warnings: Vec<String>,
+}
+
+/// How evaluated coefficients become a filter.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Form {
+    pub sample_rate_hz: f64,
+    /// The filters' length at that rate: a power of two.
+    pub taps: usize,
+    /// The first arrival of any direction.
+    pub lead_samples: usize,
+    /// The delay common to all measurements, which was dropped.
+    pub dropped_samples: isize,
+    /// The measurements' level. The coefficients are of responses with unit mean energy.
+    pub gain: f64,
+    pub combine: Combine,
+    pub carrier: Carrier,
+}
+
+impl Form {
+    pub fn bins(&self) -> usize {
+        self.taps / 2 + 1
+    }
+
+    pub fn bin_hz(&self) -> f64 {
+        self.sample_rate_hz / self.taps as f64
+    }
+
+    /// Quantities per ear: the planes, then the delay if the carrier has one.
+    pub fn columns(&self) -> usize {
+        self.combine.planes() * self.bins() + usize::from(self.carrier == Carrier::Delay)
+    }
+
+    /// Floats from one row of coefficients to the next.
+    pub fn stride(&self) -> usize {
+        self.columns().next_multiple_of(LANES)
+    }
+}
+
+/// A head that can be played from any direction at any sample rate.
+///
+/// Clones share their data, so a clone costs nothing.
+#[derive(Clone)]
+pub struct Model(Arc<Parts>);
+
+struct Parts {
+    info: ModelInfo,
+    form: Form,
+    basis: Basis,
+    /// Each coefficient is a whole multiple of its column's step, exactly as the file holds it,
+    /// so a model sounds the same before and after it is saved.
+    steps: PerEar<Vec<f32>>,
+    /// Functions of the basis by `form.stride()`.
+    coefficients: PerEar<Aligned<f32>>,
+    /// Made when the model is first played, and shared by all that play it.
+    tables: OnceLock<Arc<synthesis::Tables>>,
+}
+
+impl Model {
+    /// `multiple(ear, function, column)` is a coefficient as a count of its column's step.
+    pub(crate) fn from_steps(
+        info: ModelInfo,
+        form: Form,
+        basis: Basis,
+        steps: PerEar<Vec<f32>>,
+        mut multiple: impl FnMut(Ear, usize, usize) -> i32,
+    ) -> Self {
+        let coefficients = PerEar::from_fn(|ear| {
+            let mut matrix = Aligned::zeroed(basis.functions() * form.stride());
+            for (function, row) in matrix.chunks_mut(form.stride()).enumerate() {
+                for (column, (value, step)) in row.iter_mut().zip(&steps[ear]).enumerate() {
+                    *value = multiple(ear, function, column) as f32 * step;
+                }
+            }
+            matrix
+        });
+        Self(Arc::new(Parts { info, form, basis, steps, coefficients, tables: OnceLock::new() }))
+    }
+
+    /// What the model is and where it came from.
+    pub fn info(&self) -> &ModelInfo {
+        &self.0.info
+    }
+
+    /// The rate of the measurements, and of [`Model::impulse_responses`].
+    pub fn sample_rate_hz(&self) -> f64 {
+        self.0.form.sample_rate_hz
+    }
+
+    /// The length of its filters at that rate.
+    pub fn taps(&self) -> usize {
+        self.0.form.taps
+    }
+
+    /// The filters that an engine at the model's own rate plays for these directions with
+    /// [`Tone::Raw`](crate::Tone::Raw). Allocates.
+    pub fn impulse_responses(&self, directions: &[Direction]) -> Vec<PerEar<Vec<f64>>> {
+        Synthesizer::new(self, Kernels::best()).raw_responses(directions, self.0.form.gain)
+    }
+
+    pub(crate) fn form(&self) -> &Form {
+        &self.0.form
+    }
+}
+
+impl std::fmt::Debug for Model {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Model").field("info", self.info()).finish_non_exhaustive()
+    }
+}

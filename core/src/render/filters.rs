@@ -1,0 +1,165 @@
+//! Keeps each slot's filter in step with the scene, and makes none that is not needed.
+
+use std::f64::consts::FRAC_1_SQRT_2;
+
+use arrayvec::ArrayVec;
+use num_complex::Complex32;
+
+use super::ambisonics::FieldFilters;
+use super::convolver::{Convolver, slots_of};
+use super::distance::NEAREST_M;
+use super::points::{Point, PointFilters, Voicing};
+use super::resampler::Resampler;
+use super::room::{self, TailFilters};
+use super::size::HeadSize;
+use super::{Scene, Source, Tone, glide};
+use crate::geometry::Direction;
+use crate::kernels::{Kernels, LANES};
+use crate::model::{Model, ModelInfo};
+
+/// With neutral tone, a source at this distance has unit gain through every head, so that heads
+/// can be compared. It is the built-in head's own distance.
+const NEUTRAL_DISTANCE_M: f64 = 3.25;
+
+/// The slots are the inputs, then the room's reflections, then its tail.
+pub(super) struct Filters {
+    /// The scene as of the last update.
+    pub scene: Scene,
+    inputs: usize,
+    measured_m: f64,
+    head_radius_m: f64,
+    voicing: Voicing,
+    /// The slots whose filter is not that of the scene.
+    stale: u128,
+    points: PointFilters,
+    field: Option<FieldFilters>,
+    tails: TailFilters,
+    resampler: Resampler,
+    reflections: [Direction; room::REFLECTIONS],
+}
+
+impl Filters {
+    pub fn new(
+        model: &Model,
+        kernels: Kernels,
+        sample_rate_hz: f64,
+        inputs: usize,
+        ambisonic_order: Option<usize>,
+    ) -> Self {
+        let (mut points, diffuse_fields) = PointFilters::new(model, kernels);
+        let mut resampler = Resampler::new(kernels, model.form(), sample_rate_hz);
+        let &ModelInfo { distance_m: measured_m, head_radius_m, .. } = model.info();
+        Self {
+            scene: Scene::default(),
+            voicing: Voicing::default(),
+            stale: u128::MAX,
+            field: ambisonic_order.map(|order| {
+                FieldFilters::new(kernels, order, model.form(), &mut points, &mut resampler)
+            }),
+            tails: TailFilters::new(model.form(), &diffuse_fields),
+            reflections: room::reflection_directions(),
+            inputs,
+            measured_m,
+            head_radius_m,
+            points,
+            resampler,
+        }
+    }
+
+    /// The length of every filter.
+    pub fn taps(&self) -> usize {
+        self.resampler.taps()
+    }
+
+    /// The format of the inputs, if they play as a sound field.
+    pub fn ambisonics(&self) -> Option<super::Ambisonics> {
+        self.scene.ambisonics.filter(|_| self.field.is_some())
+    }
+
+    /// Takes over a new scene; settings glide to it, unless they may `jump`.
+    pub fn update(&mut self, scene: &Scene, jump: bool) {
+        let (moved, all) = self.scene.follow(scene, self.inputs);
+        let neutral = f32::from(self.scene.tone == Tone::Neutral);
+        let growth = self
+            .scene
+            .head_circumference_cm
+            .map_or(0.0, |cm| HeadSize::growth(cm, self.head_radius_m));
+        let mut voicing = Voicing { neutral, growth, air: self.scene.air_absorption };
+        if !jump {
+            voicing.neutral = glide(self.voicing.neutral, neutral);
+            // A change of delay is a change of pitch while it lasts, so it is spread further.
+            voicing.growth = glide(16.0 * self.voicing.growth, 16.0 * growth) / 16.0;
+        }
+        let revoiced = std::mem::replace(&mut self.voicing, voicing) != voicing;
+        self.stale |= match (revoiced, all) {
+            (true, _) => u128::MAX,
+            (false, true) => (1 << (self.inputs + room::REFLECTIONS)) - 1,
+            (false, false) => moved,
+        };
+    }
+
+    /// Makes the filters that are out of date and about to be heard.
+    pub fn refresh(&mut self, convolver: &mut Convolver) {
+        let due = self.stale & convolver.awake();
+        self.stale &= !due;
+        let mut batch = ArrayVec::<usize, LANES>::new();
+        let mut points = ArrayVec::<Point, LANES>::new();
+        for slot in slots_of(due) {
+            if let Some(point) = self.refresh_unless_point(slot, convolver) {
+                batch.push(slot);
+                points.push(point);
+            }
+            if batch.is_full() || (due >> slot == 1 && !batch.is_empty()) {
+                self.points.make(&points, self.voicing, |lane, taps| {
+                    convolver.set_filter(batch[lane], self.resampler.resample(taps))
+                });
+                batch.clear();
+                points.clear();
+            }
+        }
+    }
+
+    /// Point sources are returned instead, to be made together.
+    fn refresh_unless_point(&mut self, slot: usize, convolver: &mut Convolver) -> Option<Point> {
+        if let Some(of_room) = slot.checked_sub(self.inputs) {
+            if let Some(&direction) = self.reflections.get(of_room) {
+                return Some(Point::measured(self.scene.head.to_head(direction)));
+            }
+            let taps = self.tails.filter(of_room - room::REFLECTIONS, self.voicing.neutral);
+            convolver.set_filter(slot, self.resampler.resample(taps));
+            return None;
+        }
+        let source = &self.scene.sources[slot];
+        match (self.scene.ambisonics, &mut self.field) {
+            (Some(format), Some(field)) => convolver.set_filter(
+                slot,
+                field.filter(slot, format, source.gain, self.scene.head, self.voicing),
+            ),
+            _ if source.lfe => convolver
+                .set_filter(slot, &[Complex32::new(1.0, 1.0) * source.gain * FRAC_1_SQRT_2 as f32]),
+            _ => return Some(self.point(source)),
+        }
+        None
+    }
+
+    fn point(&self, source: &Source) -> Point {
+        let (scene, listener) = (&self.scene, self.scene.head_position.vector());
+        let gain = if source.gain.abs() < 1e-9 { 0.0 } else { source.gain };
+        if source.distance_m.is_none() && listener == nalgebra::Vector3::zeros() {
+            return Point { gain, ..Point::measured(scene.head.to_head(source.direction)) };
+        }
+        let offset = source.direction.0 * source.distance_m.unwrap_or(self.measured_m) - listener;
+        let distance_m = offset.norm();
+        let neutral =
+            if source.distance_m.is_some() { f64::from(self.voicing.neutral) } else { 0.0 };
+        let unit_gain_m = self.measured_m + (NEUTRAL_DISTANCE_M - self.measured_m) * neutral;
+        let nearness = unit_gain_m / distance_m.max(NEAREST_M);
+        Point {
+            direction: scene.head.to_head(Direction::of(offset).unwrap_or(source.direction)),
+            distance_m: Some(distance_m)
+                .filter(|distance_m| (distance_m / self.measured_m - 1.0).abs() > 1e-6),
+            gain: gain
+                * if scene.rolloff == 1.0 { nearness } else { nearness.powf(scene.rolloff) } as f32,
+        }
+    }
+}

@@ -1,0 +1,53 @@
+/// The shape and character of a room.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum RoomPreset {
+    /// 3.3 by 2.6 by 2.3 m, decaying in 0.2 s, 14 dB below the direct sound.
+    Booth,
+    /// 7.3 by 5.6 by 3.2 m, 0.35 s, 10 dB below.
+    Studio,
+    /// 27 by 17.5 by 11 m, 1.8 s, 5 dB below.
+    Hall,
+}
+
+impl RoomPreset {
+    /// Length, width and height in metres; the decay time; the level against a source at unit gain.
+    pub(super) fn character(self) -> ([f64; 3], f64, f64) {
+        match self {
+            Self::Booth => ([3.3, 2.6, 2.3], 0.2, -14.0),
+            Self::Studio => ([7.3, 5.6, 3.2], 0.35, -10.0),
+            Self::Hall => ([27.0, 17.5, 11.0], 1.8, -5.0),
+        }
+    }
+}
+
+/// A room round the listener. Values outside their ranges are held within them.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Room {
+    /// Its shape and level.
+    pub preset: RoomPreset,
+    /// A factor on its dimensions, from 0.5 to 2.
+    pub size: f64,
+    /// The time in which it dies away by 60 dB, from 0.1 to 8 s.
+    pub decay_s: f64,
+    /// A linear gain on all of it, from 0 to 4.
+    pub amount: f64,
+}
+
+impl Room {
+    /// The preset as it comes.
+    pub fn new(preset: RoomPreset) -> Self {
+        Self { preset, size: 1.0, decay_s: preset.character().1, amount: 1.0 }
+    }
+
+    pub(super) fn limited(self) -> Self {
+        let amount = if self.amount < 1e-6 { 0.0 } else { self.amount.min(4.0) };
+        Self {
+            size: self.size.clamp(0.5, 2.0),
+            decay_s: self.decay_s.clamp(0.1, 8.0),
+            amount,
+            ..self
+        }
+    }
+}

@@ -1,0 +1,269 @@
+//! The parameters. An id is for ever, whatever becomes of its field's name.
+
+mod choices;
+mod units;
+
+use std::sync::Arc;
+
+pub use choices::{Format, Input, Order, Protocol, RoomChoice, Slot};
+use nice_plug::prelude::*;
+use tragus_core::internal::tracking::{self, PRESETS, Smoothing};
+use tragus_core::{MAX_SOURCES, Pose, Position, Room, Scene, Tone};
+pub use units::gain_of;
+use units::{angle, decibels, linear, metres};
+
+use crate::session::Session;
+use crate::tracker::Wish;
+
+/// Where an object has unit gain: the built-in head's own distance.
+pub const DEFAULT_DISTANCE_M: f32 = tracking::UNIT_DISTANCE_M as f32;
+
+#[derive(Params)]
+pub struct TragusParams {
+    #[nested(group = "Head")]
+    pub head: HeadParams,
+    #[nested(group = "Input")]
+    pub input: InputParams,
+    #[nested(group = "Room")]
+    pub room: RoomParams,
+    #[nested(group = "Tracker")]
+    pub tracker: TrackerParams,
+    #[nested(group = "Output")]
+    pub output: OutputParams,
+    #[nested(array, group = "Source")]
+    pub sources: [SourceParams; MAX_SOURCES],
+    /// No parameters, only state.
+    #[nested]
+    pub session: Arc<Session>,
+}
+
+#[derive(Params)]
+pub struct HeadParams {
+    #[id = "yaw"]
+    pub yaw: FloatParam,
+    #[id = "pitch"]
+    pub pitch: FloatParam,
+    #[id = "roll"]
+    pub roll: FloatParam,
+    #[id = "head_x"]
+    pub x: FloatParam,
+    #[id = "head_y"]
+    pub y: FloatParam,
+    #[id = "head_z"]
+    pub z: FloatParam,
+    #[id = "slot"]
+    pub slot: EnumParam<Slot>,
+    #[id = "neutral"]
+    pub neutral: BoolParam,
+    #[id = "sized"]
+    pub sized: BoolParam,
+    #[id = "circumference"]
+    pub circumference_cm: FloatParam,
+}
+
+#[derive(Params)]
+pub struct InputParams {
+    #[id = "input"]
+    pub kind: EnumParam<Input>,
+    #[id = "channel_order"]
+    pub order: EnumParam<Order>,
+    #[id = "ambisonic_format"]
+    pub format: EnumParam<Format>,
+    #[id = "lfe_gain"]
+    pub lfe_gain_db: FloatParam,
+}
+
+#[derive(Params)]
+pub struct RoomParams {
+    #[id = "room"]
+    pub preset: EnumParam<RoomChoice>,
+    #[id = "room_size"]
+    pub size_percent: FloatParam,
+    #[id = "room_decay"]
+    pub decay_percent: FloatParam,
+    #[id = "room_amount"]
+    pub amount_percent: FloatParam,
+    #[id = "rolloff"]
+    pub rolloff_percent: FloatParam,
+    #[id = "air"]
+    pub air: BoolParam,
+}
+
+#[derive(Params)]
+pub struct TrackerParams {
+    #[id = "tracker"]
+    pub protocol: EnumParam<Protocol>,
+    #[id = "osc_port"]
+    pub osc_port: IntParam,
+    #[id = "opentrack_port"]
+    pub opentrack_port: IntParam,
+    #[id = "osc_sender"]
+    pub sender: IntParam,
+    #[id = "flip_yaw"]
+    pub flip_yaw: BoolParam,
+    #[id = "flip_pitch"]
+    pub flip_pitch: BoolParam,
+    #[id = "flip_roll"]
+    pub flip_roll: BoolParam,
+    #[id = "inverse"]
+    pub inverse: BoolParam,
+    #[id = "smoothing"]
+    pub smoothing_ms: FloatParam,
+    #[id = "prediction"]
+    pub prediction_ms: FloatParam,
+    #[id = "recentre"]
+    pub recentre: BoolParam,
+}
+
+#[derive(Params)]
+pub struct OutputParams {
+    #[id = "headphone_eq"]
+    pub headphone_eq: BoolParam,
+    #[id = "gain"]
+    pub gain_db: FloatParam,
+    #[id = "bypass"]
+    pub bypass: BoolParam,
+}
+
+#[derive(Params)]
+pub struct SourceParams {
+    #[id = "azimuth"]
+    pub azimuth: FloatParam,
+    #[id = "elevation"]
+    pub elevation: FloatParam,
+    #[id = "distance"]
+    pub distance_m: FloatParam,
+    #[id = "gain"]
+    pub gain_db: FloatParam,
+}
+
+impl TragusParams {
+    pub fn new(session: Arc<Session>) -> Self {
+        let place = |name| metres(name, 0.0, FloatRange::Linear { min: -10.0, max: 10.0 });
+        let percent = |name, range| linear(name, 100.0, range, " %", 0);
+        let source = |index: usize| {
+            let name = |what: &str| format!("Source {} {what}", index + 1);
+            SourceParams {
+                azimuth: angle(name("Azimuth"), 180.0),
+                elevation: angle(name("Elevation"), 90.0),
+                distance_m: metres(name("Distance"), DEFAULT_DISTANCE_M, FloatRange::Skewed { min: 0.0, max: 50.0, factor: 1.0 / 3.0 }),
+                gain_db: decibels(name("Gain")),
+            }
+        };
+        Self {
+            head: HeadParams {
+                yaw: angle("Head Yaw", 180.0),
+                pitch: angle("Head Pitch", 90.0),
+                roll: angle("Head Roll", 180.0),
+                x: place("Head X"),
+                y: place("Head Y"),
+                z: place("Head Z"),
+                slot: EnumParam::new("Head Slot", Slot::A),
+                neutral: BoolParam::new("Neutral Tone", true),
+                sized: BoolParam::new("Own Head Size", false),
+                circumference_cm: linear("Head Circumference", 57.0, [45.0, 70.0], " cm", 1),
+            },
+            input: InputParams {
+                kind: EnumParam::new("Input", Input::Auto),
+                order: EnumParam::new("Channel Order", Order::Wav),
+                format: EnumParam::new("Ambisonic Format", Format::AmbiX),
+                lfe_gain_db: decibels("LFE Gain"),
+            },
+            room: RoomParams {
+                preset: EnumParam::new("Room", RoomChoice::Off),
+                size_percent: percent("Room Size", [50.0, 200.0]),
+                decay_percent: percent("Room Decay", [50.0, 300.0]),
+                amount_percent: percent("Room Amount", [0.0, 300.0]),
+                rolloff_percent: percent("Distance Roll-off", [0.0, 200.0]),
+                air: BoolParam::new("Air Absorption", true),
+            },
+            tracker: TrackerParams::new(),
+            output: OutputParams {
+                headphone_eq: BoolParam::new("Headphone EQ", true),
+                gain_db: decibels("Output Gain"),
+                bypass: BoolParam::new("Bypass", false).make_bypass(),
+            },
+            sources: std::array::from_fn(source),
+            session,
+        }
+    }
+
+    /// Sets all of the scene but the sources and the head's pose and position.
+    pub fn set_up(&self, scene: &mut Scene) {
+        let share = |percent: &FloatParam| f64::from(percent.value()) / 100.0;
+        scene.tone = if self.head.neutral.value() { Tone::Neutral } else { Tone::Raw };
+        scene.head_circumference_cm = self.head.sized.value().then(|| self.head.circumference_cm.value().into());
+        scene.rolloff = share(&self.room.rolloff_percent);
+        scene.air_absorption = self.room.air.value();
+        scene.headphone_eq = self.output.headphone_eq.value();
+        scene.room = self.room.preset.value().core().map(|preset| {
+            let mut room = Room::new(preset);
+            (room.size, room.amount) = (share(&self.room.size_percent), share(&self.room.amount_percent));
+            room.decay_s *= share(&self.room.decay_percent);
+            room
+        });
+    }
+}
+
+impl HeadParams {
+    pub fn pose(&self) -> Pose {
+        Pose::from_degrees(self.yaw.value().into(), self.pitch.value().into(), self.roll.value().into())
+    }
+
+    /// The parameters' position, and `moved` on top of it.
+    pub fn position(&self, moved: Position) -> Position {
+        let [x, y, z] = [&self.x, &self.y, &self.z].map(|param| f64::from(param.value()));
+        Position::new(x + moved.x, y + moved.y, z + moved.z)
+    }
+}
+
+impl TrackerParams {
+    fn new() -> Self {
+        let port = |name, default: u16| IntParam::new(name, default.into(), IntRange::Linear { min: 1024, max: 65535 }).non_automatable();
+        let switch = |name| BoolParam::new(name, false).non_automatable();
+        let Smoothing { smoothing_s, prediction_s } = Smoothing::default();
+        Self {
+            protocol: EnumParam::new("Tracker", Protocol::Off),
+            osc_port: port("OSC Port", tracking::OSC_PORT),
+            opentrack_port: port("OpenTrack Port", tracking::OPENTRACK_PORT),
+            sender: IntParam::new("OSC Sender", 0, IntRange::Linear { min: 0, max: PRESETS.len() as i32 - 1 })
+                .with_value_to_string(Arc::new(|index| PRESETS.get(index as usize).map_or("?", |preset| preset.name).into()))
+                .with_string_to_value(Arc::new(|text| PRESETS.iter().position(|preset| [preset.name, preset.id].contains(&text.trim())).map(|index| index as i32)))
+                .non_automatable(),
+            flip_yaw: switch("Flip Yaw"),
+            flip_pitch: switch("Flip Pitch"),
+            flip_roll: switch("Flip Roll"),
+            inverse: switch("Inverse Rotation"),
+            smoothing_ms: linear("Tracker Smoothing", 1000.0 * smoothing_s as f32, [0.0, 100.0], " ms", 1),
+            prediction_ms: linear("Tracker Prediction", 1000.0 * prediction_s as f32, [0.0, 50.0], " ms", 1),
+            recentre: BoolParam::new("Recentre", false),
+        }
+    }
+
+    pub fn flips(&self) -> [&BoolParam; 3] {
+        [&self.flip_yaw, &self.flip_pitch, &self.flip_roll]
+    }
+
+    /// The parameter that holds the chosen protocol's port, if it has one.
+    pub fn port(&self) -> Option<&IntParam> {
+        match self.protocol.value() {
+            Protocol::Osc => Some(&self.osc_port),
+            Protocol::OpenTrack => Some(&self.opentrack_port),
+            Protocol::Off | Protocol::Midi => None,
+        }
+    }
+
+    pub fn wish(&self) -> Wish {
+        Wish { protocol: self.protocol.value(), port: self.port().map(|port| port.value() as u16), sender: self.sender.value() as usize }
+    }
+
+    pub fn smoothing(&self) -> Smoothing {
+        let seconds = |ms: &FloatParam| f64::from(ms.value()).clamp(0.0, 100.0) / 1000.0;
+        Smoothing { smoothing_s: seconds(&self.smoothing_ms), prediction_s: seconds(&self.prediction_ms) }
+    }
+
+    /// `found` with the signs of the parameters.
+    pub fn correction(&self, found: tracking::Correction) -> tracking::Correction {
+        tracking::Correction { flips: self.flips().map(BoolParam::value), inverse: self.inverse.value(), ..found }
+    }
+}

@@ -1,0 +1,148 @@
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
+
+use nice_plug::wrapper::vst3::Wrapper;
+use nice_plug::wrapper::vst3::vst3::Class;
+use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
+use nice_plug::wrapper::vst3::vst3::Steinberg::*;
+
+use super::{ACTIVATION, Activation};
+use crate::Tragus;
+
+#[derive(Default)]
+pub(super) struct Adapter {
+    inner: Wrapper<Tragus>,
+    /// The main input's and the main output's, as the host last set them; 0 until it has.
+    arrangements: [AtomicU64; 2],
+    tail_samples: AtomicU32,
+}
+
+impl Class for Adapter {
+    type Interfaces = (IComponent, IEditController, IAudioProcessor, IMidiMapping, IProcessContextRequirements, IUnitInfo);
+}
+
+/// Passes methods of an interface on to nice-plug's object.
+macro_rules! forward {
+    ($interface:ident: $($method:ident($($argument:ident: $type:ty),*) -> $output:ty;)*) => {$(
+        unsafe fn $method(&self, $($argument: $type),*) -> $output {
+            // SAFETY: the host's promises about the arguments are the ones that the callee needs.
+            unsafe { $interface::$method(&self.inner, $($argument),*) }
+        }
+    )*};
+}
+
+impl IAudioProcessorTrait for Adapter {
+    unsafe fn setBusArrangements(&self, inputs: *mut SpeakerArrangement, ins: int32, outputs: *mut SpeakerArrangement, outs: int32) -> tresult {
+        // SAFETY: forwarded as given. Every layout has one bus each way, so once the request is
+        // accepted both pointers are known to point at one arrangement.
+        unsafe {
+            let result = self.inner.setBusArrangements(inputs, ins, outputs, outs);
+            if result == kResultOk {
+                self.arrangements[0].store(*inputs, Relaxed);
+                self.arrangements[1].store(*outputs, Relaxed);
+            }
+            result
+        }
+    }
+
+    unsafe fn getBusArrangement(&self, direction: BusDirection, index: int32, arrangement: *mut SpeakerArrangement) -> tresult {
+        let stored = self.arrangements.get(direction as usize).filter(|_| index == 0).map(|stored| stored.load(Relaxed));
+        // SAFETY: the host gives a place to write to, or null.
+        match (stored, unsafe { arrangement.as_mut() }) {
+            (Some(stored), Some(arrangement)) => *arrangement = if stored == 0 { SpeakerArr::kStereo } else { stored },
+            _ => return kInvalidArgument,
+        }
+        kResultOk
+    }
+
+    /// Hosts ask after activation, when nice-plug knows no tail yet.
+    unsafe fn getTailSamples(&self) -> uint32 {
+        // SAFETY: it has no requirements.
+        match unsafe { self.inner.getTailSamples() } {
+            0 => self.tail_samples.load(Relaxed),
+            samples => samples,
+        }
+    }
+
+    forward! { IAudioProcessorTrait:
+        canProcessSampleSize(size: int32) -> tresult;
+        getLatencySamples() -> uint32;
+        setupProcessing(setup: *mut ProcessSetup) -> tresult;
+        setProcessing(on: TBool) -> tresult;
+        process(data: *mut ProcessData) -> tresult;
+    }
+}
+
+impl IComponentTrait for Adapter {
+    unsafe fn setActive(&self, on: TBool) -> tresult {
+        ACTIVATION.set(Activation { arrangement: self.arrangements[0].load(Relaxed), tail_samples: self.tail_samples.load(Relaxed) });
+        // SAFETY: it has no requirements.
+        let result = unsafe { self.inner.setActive(on) };
+        self.tail_samples.store(ACTIVATION.take().tail_samples, Relaxed);
+        result
+    }
+
+    forward! { IComponentTrait:
+        getControllerClassId(id: *mut TUID) -> tresult;
+        setIoMode(mode: IoMode) -> tresult;
+        getBusCount(media: MediaType, direction: BusDirection) -> int32;
+        getBusInfo(media: MediaType, direction: BusDirection, index: int32, info: *mut BusInfo) -> tresult;
+        getRoutingInfo(input: *mut RoutingInfo, output: *mut RoutingInfo) -> tresult;
+        activateBus(media: MediaType, direction: BusDirection, index: int32, on: TBool) -> tresult;
+        setState(stream: *mut IBStream) -> tresult;
+        getState(stream: *mut IBStream) -> tresult;
+    }
+}
+
+impl IPluginBaseTrait for Adapter {
+    forward! { IPluginBaseTrait:
+        initialize(context: *mut FUnknown) -> tresult;
+        terminate() -> tresult;
+    }
+}
+
+impl IEditControllerTrait for Adapter {
+    forward! { IEditControllerTrait:
+        setComponentState(stream: *mut IBStream) -> tresult;
+        setState(stream: *mut IBStream) -> tresult;
+        getState(stream: *mut IBStream) -> tresult;
+        getParameterCount() -> int32;
+        getParameterInfo(index: int32, info: *mut ParameterInfo) -> tresult;
+        getParamStringByValue(id: ParamID, value: ParamValue, text: *mut String128) -> tresult;
+        getParamValueByString(id: ParamID, text: *mut TChar, value: *mut ParamValue) -> tresult;
+        normalizedParamToPlain(id: ParamID, value: ParamValue) -> ParamValue;
+        plainParamToNormalized(id: ParamID, value: ParamValue) -> ParamValue;
+        getParamNormalized(id: ParamID) -> ParamValue;
+        setParamNormalized(id: ParamID, value: ParamValue) -> tresult;
+        setComponentHandler(handler: *mut IComponentHandler) -> tresult;
+        createView(name: FIDString) -> *mut IPlugView;
+    }
+}
+
+impl IMidiMappingTrait for Adapter {
+    forward! { IMidiMappingTrait:
+        getMidiControllerAssignment(bus: int32, channel: int16, controller: CtrlNumber, id: *mut ParamID) -> tresult;
+    }
+}
+
+impl IProcessContextRequirementsTrait for Adapter {
+    forward! { IProcessContextRequirementsTrait:
+        getProcessContextRequirements() -> uint32;
+    }
+}
+
+impl IUnitInfoTrait for Adapter {
+    forward! { IUnitInfoTrait:
+        getUnitCount() -> int32;
+        getUnitInfo(index: int32, info: *mut UnitInfo) -> tresult;
+        getProgramListCount() -> int32;
+        getProgramListInfo(index: int32, info: *mut ProgramListInfo) -> tresult;
+        getProgramName(list: ProgramListID, index: int32, name: *mut String128) -> tresult;
+        getProgramInfo(list: ProgramListID, index: int32, attribute: Vst::CString, value: *mut String128) -> tresult;
+        hasProgramPitchNames(list: ProgramListID, index: int32) -> tresult;
+        getProgramPitchName(list: ProgramListID, index: int32, pitch: int16, name: *mut String128) -> tresult;
+        getSelectedUnit() -> UnitID;
+        selectUnit(id: UnitID) -> tresult;
+        getUnitByBus(media: MediaType, direction: BusDirection, bus: int32, channel: int32, id: *mut UnitID) -> tresult;
+        setUnitProgramData(list: int32, index: int32, data: *mut IBStream) -> tresult;
+    }
+}
