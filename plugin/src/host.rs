@@ -24,7 +24,12 @@ impl Default for Tragus {
     fn default() -> Self {
         let (session, ends) = Session::new();
         let (params, repaint) = (Arc::new(TragusParams::new(session)), RepaintNotifier::new());
-        Self { processor: Processor::new(params.clone(), ends), _housekeeper: Housekeeper::start(params.clone(), repaint.clone()), params, repaint }
+        Self {
+            processor: Processor::new(params.clone(), ends),
+            _housekeeper: Housekeeper::start(params.clone(), repaint.clone()),
+            params,
+            repaint,
+        }
     }
 }
 
@@ -66,12 +71,24 @@ impl Plugin for Tragus {
         editor::create(self.params.clone(), self.repaint.clone())
     }
 
-    fn activate(&mut self, layout: &AudioIOLayout, config: &BufferConfig, _: &mut impl ActivateContext<Self>) -> bool {
+    fn activate(
+        &mut self,
+        layout: &AudioIOLayout,
+        config: &BufferConfig,
+        _: &mut impl ActivateContext<Self>,
+    ) -> bool {
         let channels = layout.main_input_channels.map_or(0, NonZeroU32::get) as usize;
-        let bus = Bus { sample_rate_hz: config.sample_rate.into(), channels, arrangement: crate::vst3::ACTIVATION.get().arrangement };
+        let bus = Bus {
+            sample_rate_hz: config.sample_rate.into(),
+            channels,
+            arrangement: crate::vst3::ACTIVATION.get().arrangement,
+        };
         self.params.session.tracker.follow(self.params.tracker.wish());
         let active = self.processor.activate(bus);
-        crate::vst3::ACTIVATION.set(crate::vst3::Activation { arrangement: bus.arrangement, tail_samples: self.processor.tail_samples() });
+        crate::vst3::ACTIVATION.set(crate::vst3::Activation {
+            arrangement: bus.arrangement,
+            tail_samples: self.processor.tail_samples(),
+        });
         active
     }
 
@@ -79,10 +96,19 @@ impl Plugin for Tragus {
         self.processor.reset();
     }
 
-    fn process(&mut self, buffer: &mut Buffer<'_>, _: &mut AuxiliaryBuffers<'_>, context: &mut impl ProcessContext<Self>) -> ProcessStatus {
+    fn process(
+        &mut self,
+        buffer: &mut Buffer<'_>,
+        _: &mut AuxiliaryBuffers<'_>,
+        context: &mut impl ProcessContext<Self>,
+    ) -> ProcessStatus {
         let midi = std::iter::from_fn(|| context.next_event()).filter_map(|event| match event {
-            NoteEvent::MidiCC { timing, cc, value, .. } => Some((timing as usize, Midi::Control(cc, (value * 127.0).round() as u8))),
-            NoteEvent::MidiSysEx { timing, message } => Some((timing as usize, Midi::SysEx(message))),
+            NoteEvent::MidiCC { timing, cc, value, .. } => {
+                Some((timing as usize, Midi::Control(cc, (value * 127.0).round() as u8)))
+            }
+            NoteEvent::MidiSysEx { timing, message } => {
+                Some((timing as usize, Midi::SysEx(message)))
+            }
             _ => None,
         });
         if let Some(message) = self.processor.process(buffer.as_slice(), midi) {
@@ -98,10 +124,17 @@ impl ClapPlugin for Tragus {
     const CLAP_DESCRIPTION: Option<&'static str> = Some("Binaural monitoring with head tracking");
     const CLAP_MANUAL_URL: Option<&'static str> = None;
     const CLAP_SUPPORT_URL: Option<&'static str> = None;
-    const CLAP_FEATURES: &'static [ClapFeature] = &[ClapFeature::AudioEffect, ClapFeature::Utility, ClapFeature::Stereo, ClapFeature::Surround, ClapFeature::Ambisonic];
+    const CLAP_FEATURES: &'static [ClapFeature] = &[
+        ClapFeature::AudioEffect,
+        ClapFeature::Utility,
+        ClapFeature::Stereo,
+        ClapFeature::Surround,
+        ClapFeature::Ambisonic,
+    ];
 }
 
 impl Vst3Plugin for Tragus {
     const VST3_CLASS_ID: [u8; 16] = *b"TragusBinaural01";
-    const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] = &[Vst3SubCategory::Fx, Vst3SubCategory::Spatial];
+    const VST3_SUBCATEGORIES: &'static [Vst3SubCategory] =
+        &[Vst3SubCategory::Fx, Vst3SubCategory::Spatial];
 }

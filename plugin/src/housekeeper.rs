@@ -30,7 +30,9 @@ impl Housekeeper {
         };
         let thread = std::thread::Builder::new().name("tragus-housekeeper".into()).spawn(work);
         if let Err(cause) = &thread {
-            params.session.fail(format!("No background thread could be started, so trackers will not work: {cause}"));
+            params.session.fail(format!(
+                "No background thread could be started, so trackers will not work: {cause}"
+            ));
         }
         Self { params, thread: thread.ok().map(|thread| (alive, thread)) }
     }

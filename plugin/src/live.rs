@@ -34,7 +34,10 @@ impl Peak {
     /// Returns the peak of these samples alone.
     pub fn see(&self, samples: &[f32]) -> f32 {
         // Magnitudes order as their bits do.
-        let bits = samples.iter().fold(0, |most, sample| most.max(sample.to_bits() & 0x7fff_ffff)).min(100f32.to_bits());
+        let bits = samples
+            .iter()
+            .fold(0, |most, sample| most.max(sample.to_bits() & 0x7fff_ffff))
+            .min(100f32.to_bits());
         if bits > self.0.load(Relaxed) {
             self.0.store(bits, Relaxed);
         }

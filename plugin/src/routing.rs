@@ -18,6 +18,7 @@ pub enum Mode<'a> {
 /// Every layout that the parameters can ask for, made beforehand so that asking does not allocate.
 pub struct Routing {
     pub channels: usize,
+    pub sample_rate_hz: f64,
     /// For each value of `Input`, its layout in each channel order.
     layouts: Vec<[Option<Layout>; 3]>,
     ambisonic_by_default: bool,
@@ -25,29 +26,42 @@ pub struct Routing {
 
 impl Routing {
     pub fn new(bus: Bus, custom: Option<&Layout>) -> Self {
-        let Bus { channels, arrangement, .. } = bus;
+        let Bus { channels, arrangement, sample_rate_hz } = bus;
         // A host that has no name for a track's channels just sets the lowest bits.
-        let named = channels > 2 && arrangement.count_ones() as usize == channels && arrangement.trailing_ones() < channels.max(7) as u32;
+        let named = channels > 2
+            && arrangement.count_ones() as usize == channels
+            && arrangement.trailing_ones() < channels.max(7) as u32;
         let ambisonic = named && is_ambisonic_mask(arrangement);
         let of_input = |(index, id): (usize, &&str)| {
             Order::CORE.map(|order| match Input::from_index(index) {
                 // A lone channel is an object, which starts where a mono loudspeaker is.
                 Input::Auto if ambisonic || channels == 1 => None,
-                Input::Auto => Layout::from_mask(arrangement, order).filter(|_| named).or_else(|| Layout::for_channels(channels, order)),
+                Input::Auto => Layout::from_mask(arrangement, order)
+                    .filter(|_| named)
+                    .or_else(|| Layout::for_channels(channels, order)),
                 Input::Custom => custom.cloned(),
                 _ => Layout::named(id, order).ok(),
             })
         };
         let layouts = Input::ids().unwrap_or_default().iter().enumerate().map(of_input).collect();
-        Self { channels, layouts, ambisonic_by_default: Ambisonics::AmbiX.order_of(channels).is_ok() }
+        Self {
+            channels,
+            sample_rate_hz,
+            layouts,
+            ambisonic_by_default: Ambisonics::AmbiX.order_of(channels).is_ok(),
+        }
     }
 
     pub fn mode(&self, params: &TragusParams) -> Mode<'_> {
         let kind = params.input.kind.value();
         match (&self.layouts[kind as usize][params.input.order.value() as usize], kind) {
             (Some(layout), _) => Mode::Loudspeakers(layout),
-            (None, Input::Ambisonics) if self.channels >= 4 => Mode::Ambisonics(params.input.format.value().core()),
-            (None, Input::Auto) if self.ambisonic_by_default => Mode::Ambisonics(params.input.format.value().core()),
+            (None, Input::Ambisonics) if self.channels >= 4 => {
+                Mode::Ambisonics(params.input.format.value().core())
+            }
+            (None, Input::Auto) if self.ambisonic_by_default => {
+                Mode::Ambisonics(params.input.format.value().core())
+            }
             (None, _) => Mode::Objects,
         }
     }
@@ -58,15 +72,34 @@ impl Routing {
         match (self.mode(params), params.input.kind.value()) {
             (Mode::Loudspeakers(layout), _) => {
                 let count = layout.loudspeakers.len();
-                let fate = if count > channels { "its last loudspeakers are missing" } else { "the rest are silent" };
-                (count != channels).then(|| format!("{} has {count} channels and this track has {channels}: {fate}.", layout.name))
+                let fate = if count > channels {
+                    "its last loudspeakers are missing"
+                } else {
+                    "the rest are silent"
+                };
+                (count != channels).then(|| {
+                    format!(
+                        "{} has {count} channels and this track has {channels}: {fate}.",
+                        layout.name
+                    )
+                })
             }
             (Mode::Ambisonics(format), _) => {
-                let used = if format == Ambisonics::FuMa { channels.min(16) } else { channels }.isqrt().pow(2);
-                format.order_of(channels).err().map(|cause| format!("{cause}. Playing the first {used}."))
+                let used = if format == Ambisonics::FuMa { channels.min(16) } else { channels }
+                    .isqrt()
+                    .pow(2);
+                format
+                    .order_of(channels)
+                    .err()
+                    .map(|cause| format!("{cause}. Playing the first {used}."))
             }
-            (Mode::Objects, Input::Ambisonics) => Ambisonics::AmbiX.order_of(channels).err().map(|cause| format!("{cause}. Playing them as objects.")),
-            (Mode::Objects, Input::Custom) => Some("No layout is loaded, so the channels play as objects.".into()),
+            (Mode::Objects, Input::Ambisonics) => Ambisonics::AmbiX
+                .order_of(channels)
+                .err()
+                .map(|cause| format!("{cause}. Playing them as objects.")),
+            (Mode::Objects, Input::Custom) => {
+                Some("No layout is loaded, so the channels play as objects.".into())
+            }
             (Mode::Objects, _) => None,
         }
     }
@@ -78,14 +111,26 @@ impl Mode<'_> {
         let (own, live) = (&params.sources[index], &params.session.live);
         let mut source = match self {
             Self::Ambisonics(_) => return Source::default().with_gain(gain_of(&own.gain_db)),
-            Self::Loudspeakers(layout) => layout.loudspeakers.get(index).map_or(Source::default().with_gain(0.0), |loudspeaker| loudspeaker.source),
+            Self::Loudspeakers(layout) => layout
+                .loudspeakers
+                .get(index)
+                .map_or(Source::default().with_gain(0.0), |loudspeaker| loudspeaker.source),
             Self::Objects => {
-                let (direction, distance_m) = remote.and_then(|remote| remote.place).unwrap_or_else(|| {
-                    (Direction::from_degrees(own.azimuth.value().into(), own.elevation.value().into()), own.distance_m.value().into())
-                });
-                let mut source = Source::new(direction).with_gain(remote.map_or(1.0, |remote| remote.gain));
+                let (direction, distance_m) =
+                    remote.and_then(|remote| remote.place).unwrap_or_else(|| {
+                        (
+                            Direction::from_degrees(
+                                own.azimuth.value().into(),
+                                own.elevation.value().into(),
+                            ),
+                            own.distance_m.value().into(),
+                        )
+                    });
+                let mut source =
+                    Source::new(direction).with_gain(remote.map_or(1.0, |remote| remote.gain));
                 // With neutral tone an untouched distance is any head's own, as in `tragus render`.
-                let untouched = params.head.neutral.value() && (distance_m - f64::from(DEFAULT_DISTANCE_M)).abs() < 1e-4;
+                let untouched = params.head.neutral.value()
+                    && (distance_m - f64::from(DEFAULT_DISTANCE_M)).abs() < 1e-4;
                 source.distance_m = (!untouched).then_some(distance_m);
                 source
             }
@@ -101,7 +146,10 @@ impl Mode<'_> {
     /// Allocates.
     pub fn name_of(self, index: usize) -> String {
         match self {
-            Self::Loudspeakers(layout) => layout.loudspeakers.get(index).map_or("-".into(), |loudspeaker| loudspeaker.name.clone()),
+            Self::Loudspeakers(layout) => layout
+                .loudspeakers
+                .get(index)
+                .map_or("-".into(), |loudspeaker| loudspeaker.name.clone()),
             Self::Objects | Self::Ambisonics(_) => (index + 1).to_string(),
         }
     }

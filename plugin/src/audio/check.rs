@@ -22,12 +22,25 @@ pub(super) struct ChannelCheck {
 
 impl Default for ChannelCheck {
     fn default() -> Self {
-        Self { share: Ramp::default(), channel: 0, position: 0, random: fastrand::Rng::with_seed(1), poles: [0.0; 3] }
+        Self {
+            share: Ramp::default(),
+            channel: 0,
+            position: 0,
+            random: fastrand::Rng::with_seed(1),
+            poles: [0.0; 3],
+        }
     }
 }
 
 impl ChannelCheck {
-    pub fn play(&mut self, live: &Live, scene: &Scene, inputs: &mut [Piece], count: usize, sample_rate_hz: f64) {
+    pub fn play(
+        &mut self,
+        live: &Live,
+        scene: &Scene,
+        inputs: &mut [Piece],
+        count: usize,
+        sample_rate_hz: f64,
+    ) {
         self.share.aim(live.checking.load(Relaxed).into(), RAMP_S * sample_rate_hz);
         let share = self.share.advance(count);
         if share.is_zero() {
@@ -38,13 +51,22 @@ impl ChannelCheck {
             let share = share.at(at as i32);
             inputs.iter_mut().for_each(|input| input[at] *= 1.0 - share);
             // Unused and muted channels have no turn.
-            while self.position == 0 && self.channel < inputs.len() && scene.sources[self.channel].gain == 0.0 {
+            while self.position == 0
+                && self.channel < inputs.len()
+                && scene.sources[self.channel].gain == 0.0
+            {
                 self.channel += 1;
             }
             let Some(input) = inputs.get_mut(self.channel) else { continue };
             let time_s = self.position as f64 / sample_rate_hz;
-            input[at] += share * (time_s.min(BURST_S - time_s) / RAMP_S).clamp(0.0, 1.0) as f32 * self.pink_noise();
-            (self.channel, self.position) = if time_s < TURN_S { (self.channel, self.position + 1) } else { (self.channel + 1, 0) };
+            input[at] += share
+                * (time_s.min(BURST_S - time_s) / RAMP_S).clamp(0.0, 1.0) as f32
+                * self.pink_noise();
+            (self.channel, self.position) = if time_s < TURN_S {
+                (self.channel, self.position + 1)
+            } else {
+                (self.channel + 1, 0)
+            };
         }
         live.checked.store(self.channel, Relaxed);
         if self.channel >= inputs.len() {
@@ -55,7 +77,9 @@ impl ChannelCheck {
     /// Three low-passes a decade apart, at about -26 dBFS.
     fn pink_noise(&mut self) -> f32 {
         let white = self.random.f32() - 0.5;
-        for (state, (pole, gain)) in self.poles.iter_mut().zip([(0.995, 0.1), (0.95, 0.32), (0.55, 1.0)]) {
+        for (state, (pole, gain)) in
+            self.poles.iter_mut().zip([(0.995, 0.1), (0.95, 0.32), (0.55, 1.0)])
+        {
             *state = pole * *state + gain * white;
         }
         0.06 * self.poles.iter().sum::<f32>()

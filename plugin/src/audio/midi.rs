@@ -49,10 +49,11 @@ pub(super) struct MidiTracker {
 impl MidiTracker {
     pub fn hear(&mut self, time: usize, event: Midi) {
         let pose = match event {
-            Midi::SysEx(SysEx(bytes, length)) => MidiDecoder::sysex(&bytes[..length]).unwrap_or_else(|_| {
-                self.damaged += 1;
-                None
-            }),
+            Midi::SysEx(SysEx(bytes, length)) => MidiDecoder::sysex(&bytes[..length])
+                .unwrap_or_else(|_| {
+                    self.damaged += 1;
+                    None
+                }),
             Midi::Control(controller @ 16..=19, value) => {
                 self.high_bytes[usize::from(controller - 16)] = Some((time, value));
                 self.decoder.control_change(controller, value)
@@ -61,13 +62,15 @@ impl MidiTracker {
             // byte that has come second still belongs to its high byte.
             Midi::Control(controller @ 48..=51, value) => {
                 self.decoder.control_change(controller, value);
-                let high = self.high_bytes[usize::from(controller - 48)].filter(|high| high.0 == time);
+                let high =
+                    self.high_bytes[usize::from(controller - 48)].filter(|high| high.0 == time);
                 high.and_then(|(_, high)| self.decoder.control_change(controller - 32, high))
             }
             Midi::Control(..) => None,
         };
         if let Some(pose) = pose {
-            (self.pose, self.poses, self.ask_in_s) = (pose, self.poses + 1, self.ask_in_s.map(|_| ASKING_INTERVAL_S));
+            (self.pose, self.poses, self.ask_in_s) =
+                (pose, self.poses + 1, self.ask_in_s.map(|_| ASKING_INTERVAL_S));
         }
     }
 
@@ -78,7 +81,8 @@ impl MidiTracker {
             (self.pose, self.decoder) = Default::default();
             return self.ask_in_s.take().and_then(|_| SysEx::from_buffer(&SUPPERWARE_STOP));
         }
-        let remaining_s = self.ask_in_s.map(|seconds| seconds - block_s).filter(|&seconds| seconds > 0.0);
+        let remaining_s =
+            self.ask_in_s.map(|seconds| seconds - block_s).filter(|&seconds| seconds > 0.0);
         self.ask_in_s = Some(remaining_s.unwrap_or(ASKING_INTERVAL_S));
         SysEx::from_buffer(&SUPPERWARE_START).filter(|_| remaining_s.is_none())
     }

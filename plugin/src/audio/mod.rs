@@ -81,10 +81,17 @@ impl Processor {
 
     /// Works in place. `midi` is in order of time, each event with its sample. Returns a message
     /// for the tracker, if one is due.
-    pub fn process(&mut self, channels: &mut [&mut [f32]], midi: impl Iterator<Item = (usize, Midi)>) -> Option<SysEx> {
-        let switcher = self.switcher.as_mut().filter(|_| channels.len() >= self.inputs.len().max(2))?;
-        let (params, live, rate) = (&*self.params, &self.params.session.live, switcher.rig().bus.sample_rate_hz);
-        let (mut midi, length) = (midi.peekable(), channels.iter().map(|channel| channel.len()).min().unwrap_or(0));
+    pub fn process(
+        &mut self,
+        channels: &mut [&mut [f32]],
+        midi: impl Iterator<Item = (usize, Midi)>,
+    ) -> Option<SysEx> {
+        let switcher =
+            self.switcher.as_mut().filter(|_| channels.len() >= self.inputs.len().max(2))?;
+        let (params, live, rate) =
+            (&*self.params, &self.params.session.live, switcher.rig().bus.sample_rate_hz);
+        let (mut midi, length) =
+            (midi.peekable(), channels.iter().map(|channel| channel.len()).min().unwrap_or(0));
         self.gain.aim(gain_of(&params.output.gain_db), RAMP_S * rate);
         self.dry.aim(params.output.bypass.value().into(), RAMP_S * rate);
 
@@ -94,8 +101,12 @@ impl Processor {
                 input[..count].copy_from_slice(&channel[range.clone()]);
             }
             self.check.play(live, &self.stager.scene, &mut self.inputs, count, rate);
-            let inputs: ArrayVec<&[f32], MAX_SOURCES> = self.inputs.iter().map(|input| &input[..count]).collect();
-            let peak = inputs.iter().zip(&live.inputs).fold(0.0, |most: f32, (input, peak)| most.max(peak.see(input)));
+            let inputs: ArrayVec<&[f32], MAX_SOURCES> =
+                self.inputs.iter().map(|input| &input[..count]).collect();
+            let peak = inputs
+                .iter()
+                .zip(&live.inputs)
+                .fold(0.0, |most: f32, (input, peak)| most.max(peak.see(input)));
 
             switcher.follow(&params.session, params.head.slot.value() as usize, peak > 0.0, count);
             switcher.render(&inputs, &mut self.ears, |routing, at, step_s| {
@@ -109,12 +120,18 @@ impl Processor {
             for (index, channel) in channels.iter_mut().enumerate().rev() {
                 let output = &mut channel[range.clone()];
                 match self.ears.get(index) {
-                    Some(ear) => (0..).zip(output.iter_mut().zip(ear)).for_each(|(at, (out, wet))| *out = wet * gain.at(at) * (1.0 - dry.at(at))),
+                    Some(ear) => (0..)
+                        .zip(output.iter_mut().zip(ear))
+                        .for_each(|(at, (out, wet))| *out = wet * gain.at(at) * (1.0 - dry.at(at))),
                     None => output.fill(0.0),
                 }
                 if !dry.is_zero() {
-                    let input = inputs[index.min(inputs.len() - 1)].iter().map(|sample| if sample.is_normal() { *sample } else { 0.0 });
-                    (0..).zip(output.iter_mut().zip(input)).for_each(|(at, (out, input))| *out += input * dry.at(at));
+                    let input = inputs[index.min(inputs.len() - 1)]
+                        .iter()
+                        .map(|sample| if sample.is_normal() { *sample } else { 0.0 });
+                    (0..)
+                        .zip(output.iter_mut().zip(input))
+                        .for_each(|(at, (out, input))| *out += input * dry.at(at));
                 }
                 if live.outputs.get(index).is_some_and(|peak| peak.see(output) > 1.0) {
                     live.clipped.store(true, Relaxed);

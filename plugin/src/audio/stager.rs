@@ -36,7 +36,11 @@ pub(super) struct Stager {
 
 impl Stager {
     pub fn new(ends: AudioEnds) -> Self {
-        let glides = SourceGlides { direction: Glide::new(Direction::FRONT), distance_m: Glide::new(1.0), gain: Glide::new(1.0) };
+        let glides = SourceGlides {
+            direction: Glide::new(Direction::FRONT),
+            distance_m: Glide::new(1.0),
+            gain: Glide::new(1.0),
+        };
         Self {
             scene: Scene::default(),
             midi: MidiTracker::default(),
@@ -64,20 +68,25 @@ impl Stager {
         let (pose, position) = self.track(params);
         let tracked_pose = self.follower.follow(pose, step_s, params.tracker.smoothing());
         self.scene.head = self.head.follow(params.head.pose(), step_s).then(tracked_pose);
-        let tracker_step_s = if params.tracker.smoothing().smoothing_s > 0.0 { step_s } else { f64::INFINITY };
+        let tracker_step_s =
+            if params.tracker.smoothing().smoothing_s > 0.0 { step_s } else { f64::INFINITY };
         let own = self.positions[0].follow(params.head.position(Position::default()), step_s);
         let moved = self.positions[1].follow(position, tracker_step_s);
         self.scene.head_position = Position::new(own.x + moved.x, own.y + moved.y, own.z + moved.z);
         params.set_up(&mut self.scene);
 
         let (mode, osc) = (routing.mode(params), params.tracker.protocol.value() == Protocol::Osc);
-        self.scene.ambisonics = if let Mode::Ambisonics(format) = mode { Some(format) } else { None };
+        self.scene.ambisonics =
+            if let Mode::Ambisonics(format) = mode { Some(format) } else { None };
         let objects = &self.ends.tracked.read().objects;
-        for (index, (source, glides)) in self.scene.sources.iter_mut().zip(&mut self.sources).enumerate().take(routing.channels) {
+        for (index, (source, glides)) in
+            self.scene.sources.iter_mut().zip(&mut self.sources).enumerate().take(routing.channels)
+        {
             *source = mode.source(index, params, objects[index].filter(|_| osc));
             let wanted_m = source.distance_m.unwrap_or(DEFAULT_DISTANCE_M.into());
             let distance_m = glides.distance_m.follow(wanted_m, step_s);
-            source.distance_m = if distance_m == wanted_m { source.distance_m } else { Some(distance_m) };
+            source.distance_m =
+                if distance_m == wanted_m { source.distance_m } else { Some(distance_m) };
             source.direction = glides.direction.follow(source.direction, step_s);
             source.gain = glides.gain.follow(source.gain.into(), step_s) as f32;
         }
@@ -97,18 +106,27 @@ impl Stager {
         }
         let recentre = params.tracker.recentre.value();
         if !std::mem::replace(&mut self.recentre_was_on, recentre) && recentre {
-            (self.centre, self.centrings[1]) = (sent.unwrap_or_default(), self.centrings[1].wrapping_add(1));
+            (self.centre, self.centrings[1]) =
+                (sent.unwrap_or_default(), self.centrings[1].wrapping_add(1));
         }
         let mut correction = params.tracker.correction(tracked.correction);
         (correction.centre, correction.origin) = self.centre;
-        sent.map(|(pose, position)| (correction.pose(pose), correction.position(position))).unwrap_or_default()
+        sent.map(|(pose, position)| (correction.pose(pose), correction.position(position)))
+            .unwrap_or_default()
     }
 
     /// Reports to the other threads, and returns a message for a MIDI tracker if one is due.
     pub fn finish_block(&mut self, params: &TragusParams, block_s: f64) -> Option<SysEx> {
-        let message = self.midi.finish_block(params.tracker.protocol.value() == Protocol::Midi, block_s);
+        let message =
+            self.midi.finish_block(params.tracker.protocol.value() == Protocol::Midi, block_s);
         let MidiTracker { pose, poses, damaged, .. } = self.midi;
-        self.ends.heard.write(Heard { midi_pose: pose, midi_poses: poses, midi_damaged: damaged, centre: self.centre, centrings: self.centrings[1] });
+        self.ends.heard.write(Heard {
+            midi_pose: pose,
+            midi_poses: poses,
+            midi_damaged: damaged,
+            centre: self.centre,
+            centrings: self.centrings[1],
+        });
         message
     }
 }

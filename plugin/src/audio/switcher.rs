@@ -31,7 +31,15 @@ pub(super) struct Switcher {
 
 impl Switcher {
     pub fn new(rig: Box<Rig>) -> Self {
-        Self { rig, slot: 0, fade: None, spent: None, silent_samples: usize::MAX, scene: Scene::default(), leaving: Box::new([[0.0; PIECE]; 2]) }
+        Self {
+            rig,
+            slot: 0,
+            fade: None,
+            spent: None,
+            silent_samples: usize::MAX,
+            scene: Scene::default(),
+            leaving: Box::new([[0.0; PIECE]; 2]),
+        }
     }
 
     pub fn rig(&self) -> &Rig {
@@ -57,7 +65,13 @@ impl Switcher {
     }
 
     /// Before each piece: takes up a new rig or slot, unless the last change is still under way.
-    pub fn follow(&mut self, session: &Session, wanted_slot: usize, sounding: bool, samples: usize) {
+    pub fn follow(
+        &mut self,
+        session: &Session,
+        wanted_slot: usize,
+        sounding: bool,
+        samples: usize,
+    ) {
         if self.spent.is_some() {
             self.spent = session.trash.swap(self.spent.take());
         }
@@ -66,19 +80,29 @@ impl Switcher {
             let old_rig = session.mailbox.take().map(|new| std::mem::replace(&mut self.rig, new));
             let slot = wanted_slot.min(self.rig.engines.len() - 1);
             if old_rig.is_some() || slot != self.slot {
-                self.fade = Some(Fade { slot: std::mem::replace(&mut self.slot, slot), old_rig, samples: 0 });
+                self.fade = Some(Fade {
+                    slot: std::mem::replace(&mut self.slot, slot),
+                    old_rig,
+                    samples: 0,
+                });
                 self.rig.engines[slot].reset();
                 if idle {
                     self.end_fade();
                 }
             }
         }
-        self.silent_samples = if sounding { 0 } else { self.silent_samples.saturating_add(samples) };
+        self.silent_samples =
+            if sounding { 0 } else { self.silent_samples.saturating_add(samples) };
     }
 
     /// Renders a piece into the start of `ears`. `stage` makes the scene of each update, from the
     /// update's first sample in the piece and its length in seconds.
-    pub fn render(&mut self, inputs: &[&[f32]], ears: &mut [Piece; 2], mut stage: impl FnMut(&Routing, usize, f64) -> Scene) {
+    pub fn render(
+        &mut self,
+        inputs: &[&[f32]],
+        ears: &mut [Piece; 2],
+        mut stage: impl FnMut(&Routing, usize, f64) -> Scene,
+    ) {
         let (rate, count) = (self.rig.bus.sample_rate_hz, inputs[0].len());
         let interval = self.rig.engines[self.slot].update_interval();
         play(&mut self.rig, self.slot, inputs, ears, |routing, scene, ahead| {
@@ -86,10 +110,22 @@ impl Switcher {
             scene.clone_from(&self.scene);
         });
         let Some(fade) = &mut self.fade else { return };
-        play(fade.old_rig.as_mut().unwrap_or(&mut self.rig), fade.slot, inputs, &mut self.leaving, |_, scene, _| scene.clone_from(&self.scene));
-        let share = |at: usize| (((fade.samples + at) as f64 / rate - WARM_UP_S) / FADE_S).clamp(0.0, 1.0) as f32;
+        play(
+            fade.old_rig.as_mut().unwrap_or(&mut self.rig),
+            fade.slot,
+            inputs,
+            &mut self.leaving,
+            |_, scene, _| scene.clone_from(&self.scene),
+        );
+        let share = |at: usize| {
+            (((fade.samples + at) as f64 / rate - WARM_UP_S) / FADE_S).clamp(0.0, 1.0) as f32
+        };
         for (ear, leaving) in ears.iter_mut().zip(&*self.leaving) {
-            ear[..count].iter_mut().zip(leaving).enumerate().for_each(|(at, (new, old))| *new = old + (*new - old) * share(at));
+            ear[..count]
+                .iter_mut()
+                .zip(leaving)
+                .enumerate()
+                .for_each(|(at, (new, old))| *new = old + (*new - old) * share(at));
         }
         if share(count) == 1.0 {
             self.end_fade();
@@ -99,13 +135,24 @@ impl Switcher {
     }
 }
 
-fn play(rig: &mut Rig, slot: usize, inputs: &[&[f32]], [left, right]: &mut [Piece; 2], mut update: impl FnMut(&Routing, &mut Scene, usize)) {
+fn play(
+    rig: &mut Rig,
+    slot: usize,
+    inputs: &[&[f32]],
+    [left, right]: &mut [Piece; 2],
+    mut update: impl FnMut(&Routing, &mut Scene, usize),
+) {
     let (count, raw_gain) = (inputs[0].len(), rig.raw_gains[slot]);
-    let played = rig.engines[slot].process_with(inputs, &mut left[..count], &mut right[..count], |scene, ahead| {
-        update(&rig.routing, scene, ahead);
-        if scene.tone == Tone::Raw {
-            scene.sources.iter_mut().for_each(|source| source.gain *= raw_gain);
-        }
-    });
+    let played = rig.engines[slot].process_with(
+        inputs,
+        &mut left[..count],
+        &mut right[..count],
+        |scene, ahead| {
+            update(&rig.routing, scene, ahead);
+            if scene.tone == Tone::Raw {
+                scene.sources.iter_mut().for_each(|source| source.gain *= raw_gain);
+            }
+        },
+    );
     debug_assert!(played.is_ok(), "a rig is built for its bus");
 }

@@ -39,7 +39,8 @@ choice!(Protocol { Off = "off" "Off", Osc = "osc" "OSC", OpenTrack = "opentrack"
 
 impl Order {
     /// In the order of the variants.
-    pub const CORE: [ChannelOrder; 3] = [ChannelOrder::Wav, ChannelOrder::Smpte, ChannelOrder::Film];
+    pub const CORE: [ChannelOrder; 3] =
+        [ChannelOrder::Wav, ChannelOrder::Smpte, ChannelOrder::Film];
 }
 
 impl Format {
@@ -50,6 +51,7 @@ impl Format {
 
 impl RoomChoice {
     pub fn core(self) -> Option<RoomPreset> {
-        [None, Some(RoomPreset::Booth), Some(RoomPreset::Studio), Some(RoomPreset::Hall)][self as usize]
+        [None, Some(RoomPreset::Booth), Some(RoomPreset::Studio), Some(RoomPreset::Hall)]
+            [self as usize]
     }
 }

@@ -146,7 +146,11 @@ impl TragusParams {
             SourceParams {
                 azimuth: angle(name("Azimuth"), 180.0),
                 elevation: angle(name("Elevation"), 90.0),
-                distance_m: metres(name("Distance"), DEFAULT_DISTANCE_M, FloatRange::Skewed { min: 0.0, max: 50.0, factor: 1.0 / 3.0 }),
+                distance_m: metres(
+                    name("Distance"),
+                    DEFAULT_DISTANCE_M,
+                    FloatRange::Skewed { min: 0.0, max: 50.0, factor: 1.0 / 3.0 },
+                ),
                 gain_db: decibels(name("Gain")),
             }
         };
@@ -192,13 +196,15 @@ impl TragusParams {
     pub fn set_up(&self, scene: &mut Scene) {
         let share = |percent: &FloatParam| f64::from(percent.value()) / 100.0;
         scene.tone = if self.head.neutral.value() { Tone::Neutral } else { Tone::Raw };
-        scene.head_circumference_cm = self.head.sized.value().then(|| self.head.circumference_cm.value().into());
+        scene.head_circumference_cm =
+            self.head.sized.value().then(|| self.head.circumference_cm.value().into());
         scene.rolloff = share(&self.room.rolloff_percent);
         scene.air_absorption = self.room.air.value();
         scene.headphone_eq = self.output.headphone_eq.value();
         scene.room = self.room.preset.value().core().map(|preset| {
             let mut room = Room::new(preset);
-            (room.size, room.amount) = (share(&self.room.size_percent), share(&self.room.amount_percent));
+            (room.size, room.amount) =
+                (share(&self.room.size_percent), share(&self.room.amount_percent));
             room.decay_s *= share(&self.room.decay_percent);
             room
         });
@@ -207,7 +213,11 @@ impl TragusParams {
 
 impl HeadParams {
     pub fn pose(&self) -> Pose {
-        Pose::from_degrees(self.yaw.value().into(), self.pitch.value().into(), self.roll.value().into())
+        Pose::from_degrees(
+            self.yaw.value().into(),
+            self.pitch.value().into(),
+            self.roll.value().into(),
+        )
     }
 
     /// The parameters' position, and `moved` on top of it.
@@ -219,23 +229,49 @@ impl HeadParams {
 
 impl TrackerParams {
     fn new() -> Self {
-        let port = |name, default: u16| IntParam::new(name, default.into(), IntRange::Linear { min: 1024, max: 65535 }).non_automatable();
+        let port = |name, default: u16| {
+            IntParam::new(name, default.into(), IntRange::Linear { min: 1024, max: 65535 })
+                .non_automatable()
+        };
         let switch = |name| BoolParam::new(name, false).non_automatable();
         let Smoothing { smoothing_s, prediction_s } = Smoothing::default();
         Self {
             protocol: EnumParam::new("Tracker", Protocol::Off),
             osc_port: port("OSC Port", tracking::OSC_PORT),
             opentrack_port: port("OpenTrack Port", tracking::OPENTRACK_PORT),
-            sender: IntParam::new("OSC Sender", 0, IntRange::Linear { min: 0, max: PRESETS.len() as i32 - 1 })
-                .with_value_to_string(Arc::new(|index| PRESETS.get(index as usize).map_or("?", |preset| preset.name).into()))
-                .with_string_to_value(Arc::new(|text| PRESETS.iter().position(|preset| [preset.name, preset.id].contains(&text.trim())).map(|index| index as i32)))
-                .non_automatable(),
+            sender: IntParam::new(
+                "OSC Sender",
+                0,
+                IntRange::Linear { min: 0, max: PRESETS.len() as i32 - 1 },
+            )
+            .with_value_to_string(Arc::new(|index| {
+                PRESETS.get(index as usize).map_or("?", |preset| preset.name).into()
+            }))
+            .with_string_to_value(Arc::new(|text| {
+                PRESETS
+                    .iter()
+                    .position(|preset| [preset.name, preset.id].contains(&text.trim()))
+                    .map(|index| index as i32)
+            }))
+            .non_automatable(),
             flip_yaw: switch("Flip Yaw"),
             flip_pitch: switch("Flip Pitch"),
             flip_roll: switch("Flip Roll"),
             inverse: switch("Inverse Rotation"),
-            smoothing_ms: linear("Tracker Smoothing", 1000.0 * smoothing_s as f32, [0.0, 100.0], " ms", 1),
-            prediction_ms: linear("Tracker Prediction", 1000.0 * prediction_s as f32, [0.0, 50.0], " ms", 1),
+            smoothing_ms: linear(
+                "Tracker Smoothing",
+                1000.0 * smoothing_s as f32,
+                [0.0, 100.0],
+                " ms",
+                1,
+            ),
+            prediction_ms: linear(
+                "Tracker Prediction",
+                1000.0 * prediction_s as f32,
+                [0.0, 50.0],
+                " ms",
+                1,
+            ),
             recentre: BoolParam::new("Recentre", false),
         }
     }
@@ -254,16 +290,27 @@ impl TrackerParams {
     }
 
     pub fn wish(&self) -> Wish {
-        Wish { protocol: self.protocol.value(), port: self.port().map(|port| port.value() as u16), sender: self.sender.value() as usize }
+        Wish {
+            protocol: self.protocol.value(),
+            port: self.port().map(|port| port.value() as u16),
+            sender: self.sender.value() as usize,
+        }
     }
 
     pub fn smoothing(&self) -> Smoothing {
         let seconds = |ms: &FloatParam| f64::from(ms.value()).clamp(0.0, 100.0) / 1000.0;
-        Smoothing { smoothing_s: seconds(&self.smoothing_ms), prediction_s: seconds(&self.prediction_ms) }
+        Smoothing {
+            smoothing_s: seconds(&self.smoothing_ms),
+            prediction_s: seconds(&self.prediction_ms),
+        }
     }
 
     /// `found` with the signs of the parameters.
     pub fn correction(&self, found: tracking::Correction) -> tracking::Correction {
-        tracking::Correction { flips: self.flips().map(BoolParam::value), inverse: self.inverse.value(), ..found }
+        tracking::Correction {
+            flips: self.flips().map(BoolParam::value),
+            inverse: self.inverse.value(),
+            ..found
+        }
     }
 }

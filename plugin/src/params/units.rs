@@ -22,21 +22,41 @@ fn shown(value: f32, decimals: usize) -> String {
 }
 
 /// `convert` takes a typed number and its unit.
-fn with_unit(param: FloatParam, unit: &'static str, decimals: usize, convert: impl Fn(f32, &str) -> f32 + Send + Sync + 'static) -> FloatParam {
+fn with_unit(
+    param: FloatParam,
+    unit: &'static str,
+    decimals: usize,
+    convert: impl Fn(f32, &str) -> f32 + Send + Sync + 'static,
+) -> FloatParam {
     param
         .with_unit(unit)
         .with_value_to_string(Arc::new(move |value| shown(value, decimals)))
-        .with_string_to_value(Arc::new(move |text| typed(text).map(|(value, unit)| convert(value, &unit))))
+        .with_string_to_value(Arc::new(move |text| {
+            typed(text).map(|(value, unit)| convert(value, &unit))
+        }))
 }
 
-pub fn linear(name: impl Into<String>, default: f32, [min, max]: [f32; 2], unit: &'static str, decimals: usize) -> FloatParam {
-    with_unit(FloatParam::new(name, default, FloatRange::Linear { min, max }), unit, decimals, |value, _| value)
+pub fn linear(
+    name: impl Into<String>,
+    default: f32,
+    [min, max]: [f32; 2],
+    unit: &'static str,
+    decimals: usize,
+) -> FloatParam {
+    with_unit(
+        FloatParam::new(name, default, FloatRange::Linear { min, max }),
+        unit,
+        decimals,
+        |value, _| value,
+    )
 }
 
 /// A typed angle beyond half a turn comes round the other side.
 pub fn angle(name: impl Into<String>, limit: f32) -> FloatParam {
     let param = FloatParam::new(name, 0.0, FloatRange::Linear { min: -limit, max: limit });
-    with_unit(param, "°", 2, |value, _| if value.abs() > 180.0 { (value + 180.0).rem_euclid(360.0) - 180.0 } else { value })
+    with_unit(param, "°", 2, |value, _| {
+        if value.abs() > 180.0 { (value + 180.0).rem_euclid(360.0) - 180.0 } else { value }
+    })
 }
 
 pub fn metres(name: impl Into<String>, default: f32, range: FloatRange) -> FloatParam {
@@ -49,8 +69,12 @@ pub fn metres(name: impl Into<String>, default: f32, range: FloatRange) -> Float
 
 pub fn decibels(name: impl Into<String>) -> FloatParam {
     linear(name, 0.0, [SILENT_DB, LOUDEST_DB], " dB", 1)
-        .with_value_to_string(Arc::new(|db| if db < SILENT_DB + 0.05 { "-inf".into() } else { shown(db, 1) }))
-        .with_string_to_value(Arc::new(|text| if text.to_lowercase().contains("inf") { Some(SILENT_DB) } else { Some(typed(text)?.0) }))
+        .with_value_to_string(Arc::new(|db| {
+            if db < SILENT_DB + 0.05 { "-inf".into() } else { shown(db, 1) }
+        }))
+        .with_string_to_value(Arc::new(|text| {
+            if text.to_lowercase().contains("inf") { Some(SILENT_DB) } else { Some(typed(text)?.0) }
+        }))
 }
 
 /// The linear gain of a parameter in decibels. Saved state may hold values beyond the range.
@@ -79,7 +103,12 @@ mod tests {
         for (param, texts) in cases {
             assert_eq!(param.string_to_normalized_value("loud"), None);
             for (text, value) in texts {
-                assert!((param.preview_plain(param.string_to_normalized_value(text).unwrap()) - value).abs() < 1e-4, "{text}");
+                assert!(
+                    (param.preview_plain(param.string_to_normalized_value(text).unwrap()) - value)
+                        .abs()
+                        < 1e-4,
+                    "{text}"
+                );
             }
         }
     }

@@ -12,7 +12,12 @@ use tragus_core::{FitOptions, HeadphoneEq, Layout, Method, Model};
 use super::{Chosen, Contents, Head, Message, Origin, Session};
 
 pub enum Job {
-    Head { slot: usize, origin: Origin, method: Method, order: Option<usize> },
+    Head {
+        slot: usize,
+        origin: Origin,
+        method: Method,
+        order: Option<usize>,
+    },
     EmptySlotB,
     /// `None` removes the EQ.
     Eq(Option<PathBuf>),
@@ -55,14 +60,19 @@ impl Session {
         };
         let mut jobs = self.loader.0.lock();
         jobs.retain(|(_, _, thread)| !thread.is_finished());
-        jobs.iter().filter(|job| slot.is_some() && job.0 == slot).for_each(|job| job.1.cancelled.store(true, Relaxed));
+        jobs.iter()
+            .filter(|job| slot.is_some() && job.0 == slot)
+            .for_each(|job| job.1.cancelled.store(true, Relaxed));
         let (session, progress) = (self.clone(), Arc::<Progress>::default());
         let own = progress.clone();
         let work = move || {
             let outcome = catch_unwind(AssertUnwindSafe(|| session.run(job, &own)));
-            match outcome.unwrap_or_else(|_| Err("The file could not be loaded: it is damaged.".into())) {
+            match outcome
+                .unwrap_or_else(|_| Err("The file could not be loaded: it is damaged.".into()))
+            {
                 _ if own.cancelled.load(Relaxed) => {}
-                Ok(warnings) => session.say((!warnings.is_empty()).then(|| Message::Warning(warnings.join("; ")))),
+                Ok(warnings) => session
+                    .say((!warnings.is_empty()).then(|| Message::Warning(warnings.join("; ")))),
                 Err(cause) => session.fail(cause),
             }
             own.done.store(true, Relaxed);
@@ -78,7 +88,10 @@ impl Session {
     /// How far the newest job is, from 0 to 1; `None` if nothing is loading.
     pub fn progress(&self) -> Option<f32> {
         let jobs = self.loader.0.lock();
-        let running = jobs.iter().rev().map(|job| &job.1).find(|progress| !progress.done.load(Relaxed) && !progress.cancelled.load(Relaxed))?;
+        let running =
+            jobs.iter().rev().map(|job| &job.1).find(|progress| {
+                !progress.done.load(Relaxed) && !progress.cancelled.load(Relaxed)
+            })?;
         Some(running.percent.load(Relaxed) as f32 / 100.0)
     }
 
@@ -92,21 +105,33 @@ impl Session {
             Job::Head { slot, origin, method, order } => {
                 let head = match &origin {
                     Origin::BuiltIn(name) => Head::built_in(name)?,
-                    Origin::File(path) => self.fit(path, order.into_iter().fold(FitOptions::new().method(method), FitOptions::order), progress)?,
+                    Origin::File(path) => self.fit(
+                        path,
+                        order.into_iter().fold(FitOptions::new().method(method), FitOptions::order),
+                        progress,
+                    )?,
                 };
                 let warnings = head.model.info().warnings.clone();
-                (Box::new(move |contents| contents.heads[slot] = Some(Chosen { head, origin })), warnings)
+                (
+                    Box::new(move |contents| contents.heads[slot] = Some(Chosen { head, origin })),
+                    warnings,
+                )
             }
             Job::EmptySlotB => (Box::new(|contents| contents.heads[1] = None), Vec::new()),
             Job::Eq(None) => (Box::new(|contents| contents.eq = None), Vec::new()),
             Job::Eq(Some(path)) => {
                 let eq = read(&path, |path| HeadphoneEq::open(path))?;
-                let (name, warnings) = (path.file_stem().unwrap_or_default().to_string_lossy().into_owned(), eq.warnings().to_vec());
+                let (name, warnings) = (
+                    path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+                    eq.warnings().to_vec(),
+                );
                 (Box::new(|contents| contents.eq = Some((name, eq))), warnings)
             }
             Job::Layout(path) => {
                 // Through its saved form, so that it is the very layout that a project reopens with.
-                let layout = read(&path, |path| Layout::from_json(Layout::open(path)?.to_json().as_bytes()))?;
+                let layout = read(&path, |path| {
+                    Layout::from_json(Layout::open(path)?.to_json().as_bytes())
+                })?;
                 (Box::new(|contents| contents.layout = Some(layout)), Vec::new())
             }
         };
@@ -117,19 +142,28 @@ impl Session {
         Ok(warnings)
     }
 
-    fn fit(self: &Arc<Self>, path: &Path, options: FitOptions, progress: &Arc<Progress>) -> Result<Arc<Head>, String> {
+    fn fit(
+        self: &Arc<Self>,
+        path: &Path,
+        options: FitOptions,
+        progress: &Arc<Progress>,
+    ) -> Result<Arc<Head>, String> {
         let (session, progress) = (self.clone(), progress.clone());
         let options = options.progress(move |done| {
             progress.percent.store((100.0 * done) as u32, Relaxed);
             session.news.store(true, Relaxed);
             !progress.cancelled.load(Relaxed)
         });
-        Head::shared(read(path, |path| Model::open(path, &options))?.to_bytes().into()).map_err(|cause| format!("{}: {cause}", path.display()))
+        Head::shared(read(path, |path| Model::open(path, &options))?.to_bytes().into())
+            .map_err(|cause| format!("{}: {cause}", path.display()))
     }
 }
 
 /// Reading a pipe or a device might never end, and the host would wait for that when it closes.
-fn read<T>(path: &Path, open: impl FnOnce(&Path) -> Result<T, tragus_core::Error>) -> Result<T, String> {
+fn read<T>(
+    path: &Path,
+    open: impl FnOnce(&Path) -> Result<T, tragus_core::Error>,
+) -> Result<T, String> {
     if path.exists() && !path.is_file() {
         return Err(format!("{}: this is not a plain file", path.display()));
     }

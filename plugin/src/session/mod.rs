@@ -118,7 +118,10 @@ impl Session {
             return Ok(());
         }
         let rig = bus.map(|bus| Rig::new(bus, &contents)).transpose()?;
-        *self.routing.lock() = rig.as_ref().map_or_else(|| Arc::new(Routing::new(Bus::STEREO, contents.layout.as_ref())), |rig| rig.routing.clone());
+        *self.routing.lock() = rig.as_ref().map_or_else(
+            || Arc::new(Routing::new(Bus::STEREO, contents.layout.as_ref())),
+            |rig| rig.routing.clone(),
+        );
         *self.contents.lock() = contents;
         self.take_out_the_trash();
         self.mailbox.store(rig);
@@ -147,7 +150,8 @@ impl Session {
 
     /// Whether the editor would now look different for any reason but a parameter.
     pub fn has_news(&self) -> bool {
-        let sound = self.live.inputs.iter().chain(&self.live.outputs).any(crate::live::Peak::is_visible);
+        let sound =
+            self.live.inputs.iter().chain(&self.live.outputs).any(crate::live::Peak::is_visible);
         self.news.swap(false, Relaxed) | self.tracker.has_news() | sound
     }
 

@@ -33,7 +33,8 @@ pub struct Rig {
 impl Rig {
     pub(super) fn new(bus: Bus, contents: &Contents) -> Result<Box<Self>, String> {
         let slots = if contents.heads[1].is_some() { 2 } else { 1 };
-        let heads: Vec<Arc<Head>> = (0..slots).map(|slot| contents.head(slot)).collect::<Result<_, _>>()?;
+        let heads: Vec<Arc<Head>> =
+            (0..slots).map(|slot| contents.head(slot)).collect::<Result<_, _>>()?;
         let engine = |head: &Arc<Head>| {
             let mut builder = Engine::builder(&head.model, bus.sample_rate_hz).inputs(bus.channels);
             if bus.channels >= 4 {
@@ -48,7 +49,10 @@ impl Rig {
             bus,
             routing: Arc::new(Routing::new(bus, contents.layout.as_ref())),
             engines: heads.iter().map(engine).collect::<Result<_, _>>()?,
-            raw_gains: [1.0, heads.get(1).map_or(1.0, |b| (heads[0].raw_level() / b.raw_level()) as f32)],
+            raw_gains: [
+                1.0,
+                heads.get(1).map_or(1.0, |b| (heads[0].raw_level() / b.raw_level()) as f32),
+            ],
             _heads: heads,
         }))
     }

@@ -35,7 +35,10 @@ struct Saved {
 enum SavedHead {
     BuiltIn(String),
     /// The `.tragus` file in Base64, and where the head came from.
-    Fitted { model: String, path: String },
+    Fitted {
+        model: String,
+        path: String,
+    },
 }
 
 #[derive(Serialize, Deserialize)]
@@ -79,7 +82,10 @@ impl Session {
         let Contents { heads, eq, layout, unreadable } = self.contents();
         let head = |Chosen { head, origin }: Chosen| match origin {
             Origin::BuiltIn(name) => SavedHead::BuiltIn(name),
-            Origin::File(path) => SavedHead::Fitted { model: BASE64_STANDARD.encode(&head.bytes), path: path.to_string_lossy().into() },
+            Origin::File(path) => SavedHead::Fitted {
+                model: BASE64_STANDARD.encode(&head.bytes),
+                path: path.to_string_lossy().into(),
+            },
         };
         let saved = Saved {
             version: VERSION,
@@ -90,7 +96,11 @@ impl Session {
             soloed: self.live.soloed.bits(),
             lfe: self.live.lfe.bits(),
             allow_remote: self.tracker.allows_remote(),
-            mounting_deg: self.tracker.mounting().to_degrees().map(|degrees| (degrees * 1e6).round() / 1e6 + 0.0),
+            mounting_deg: self
+                .tracker
+                .mounting()
+                .to_degrees()
+                .map(|degrees| (degrees * 1e6).round() / 1e6 + 0.0),
         };
         unreadable.unwrap_or_else(|| serde_json::to_string(&saved).unwrap_or_default())
     }
@@ -104,20 +114,33 @@ impl Session {
         }
         let Versioned { version } = serde_json::from_str(text).map_err(damaged)?;
         if version > VERSION {
-            return Err(format!("they were saved by a later Tragus (state version {version}), so update this one"));
+            return Err(format!(
+                "they were saved by a later Tragus (state version {version}), so update this one"
+            ));
         }
         let saved: Saved = serde_json::from_str(text).map_err(damaged)?;
         let decoded = |text: &str| BASE64_STANDARD.decode(text).map_err(damaged);
         let head = |saved: SavedHead| match saved {
-            SavedHead::BuiltIn(name) => Head::built_in(&name).map(|head| Chosen { head, origin: Origin::BuiltIn(name) }),
-            SavedHead::Fitted { model, path } => Ok(Chosen { head: Head::shared(decoded(&model)?.into())?, origin: Origin::File(path.into()) }),
+            SavedHead::BuiltIn(name) => {
+                Head::built_in(&name).map(|head| Chosen { head, origin: Origin::BuiltIn(name) })
+            }
+            SavedHead::Fitted { model, path } => Ok(Chosen {
+                head: Head::shared(decoded(&model)?.into())?,
+                origin: Origin::File(path.into()),
+            }),
         };
-        let eq = |SavedEq { name, file }| Ok::<_, String>((name, HeadphoneEq::from_bytes(&decoded(&file)?).map_err(damaged)?));
+        let eq = |SavedEq { name, file }| {
+            Ok::<_, String>((name, HeadphoneEq::from_bytes(&decoded(&file)?).map_err(damaged)?))
+        };
         let [a, b] = saved.heads.map(|saved| saved.map(head).transpose());
         let restored = Contents {
             heads: [a?, b?],
             eq: saved.eq.map(eq).transpose()?,
-            layout: saved.layout.map(|json| Layout::from_json(json.as_bytes())).transpose().map_err(damaged)?,
+            layout: saved
+                .layout
+                .map(|json| Layout::from_json(json.as_bytes()))
+                .transpose()
+                .map_err(damaged)?,
             unreadable: None,
         };
         self.change(|contents| {

@@ -43,7 +43,13 @@ pub struct Tracked {
 
 impl Default for Tracked {
     fn default() -> Self {
-        Self { pose: Pose::default(), position: Position::default(), correction: Correction::default(), centrings: 0, objects: [None; MAX_SOURCES] }
+        Self {
+            pose: Pose::default(),
+            position: Position::default(),
+            correction: Correction::default(),
+            centrings: 0,
+            objects: [None; MAX_SOURCES],
+        }
     }
 }
 
@@ -92,7 +98,8 @@ impl State {
         let before = std::mem::replace(&mut self.heard, now);
         if self.wish.protocol == Protocol::Midi && now != before {
             self.tracked.pose = now.midi_pose;
-            self.status.count_poses(now.midi_poses - before.midi_poses, || "MIDI from the host".into());
+            self.status
+                .count_poses(now.midi_poses - before.midi_poses, || "MIDI from the host".into());
             self.status.damaged += now.midi_damaged - before.midi_damaged;
         }
         if now.centrings != before.centrings {
@@ -111,13 +118,20 @@ impl Listener for Inbox {
         let state = &mut *self.state.lock();
         let (events, what) = match state.wish.protocol {
             Protocol::OpenTrack => (tracking::decode_opentrack(packet), "OpenTrack"),
-            _ => (state.osc.decode(packet, PRESETS.get(state.wish.sender).unwrap_or(&PRESETS[0])), state.osc.last_address()),
+            _ => (
+                state.osc.decode(packet, PRESETS.get(state.wish.sender).unwrap_or(&PRESETS[0])),
+                state.osc.last_address(),
+            ),
         };
         let Ok(events) = events else {
             state.status.damaged += 1;
             return;
         };
-        state.status.count_poses(events.iter().any(|event| matches!(event, Event::Pose(_))).into(), || format!("{what} from {}", from.ip()));
+        state
+            .status
+            .count_poses(events.iter().any(|event| matches!(event, Event::Pose(_))).into(), || {
+                format!("{what} from {}", from.ip())
+            });
         for event in events {
             match event {
                 Event::Pose(pose) => state.tracked.pose = pose,
@@ -143,7 +157,8 @@ pub struct Tracker {
 
 impl Tracker {
     pub fn new() -> (Self, AudioEnds) {
-        let ((to_audio, tracked), (heard, from_audio)) = (triple_buffer(&Tracked::default()), triple_buffer(&Heard::default()));
+        let ((to_audio, tracked), (heard, from_audio)) =
+            (triple_buffer(&Tracked::default()), triple_buffer(&Heard::default()));
         let state = State {
             wish: Wish::OFF,
             osc: OscDecoder::default(),
@@ -154,7 +169,8 @@ impl Tracker {
             to_audio,
             from_audio,
         };
-        let inbox = Arc::new(Inbox { state: Mutex::new(state), allows_remote: AtomicBool::new(false) });
+        let inbox =
+            Arc::new(Inbox { state: Mutex::new(state), allows_remote: AtomicBool::new(false) });
         (Self { inbox, subscription: Mutex::default() }, AudioEnds { tracked, heard })
     }
 
@@ -177,7 +193,11 @@ impl Tracker {
     fn forget(&self) {
         let mut state = self.inbox.state.lock();
         let Tracked { correction, centrings, .. } = state.tracked;
-        (state.tracked, state.osc, state.status) = (Tracked { correction, centrings, ..Tracked::default() }, OscDecoder::default(), Status::default());
+        (state.tracked, state.osc, state.status) = (
+            Tracked { correction, centrings, ..Tracked::default() },
+            OscDecoder::default(),
+            Status::default(),
+        );
         state.centre_on(Pose::default(), Position::default());
         state.publish();
     }

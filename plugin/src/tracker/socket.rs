@@ -31,14 +31,21 @@ impl Port {
     fn address(&self) -> Option<Ipv4Addr> {
         let listeners = self.listeners.lock();
         let remote = listeners.iter().any(|listener| listener.allows_remote());
-        (!listeners.is_empty()).then_some(if remote { Ipv4Addr::UNSPECIFIED } else { Ipv4Addr::LOCALHOST })
+        (!listeners.is_empty()).then_some(if remote {
+            Ipv4Addr::UNSPECIFIED
+        } else {
+            Ipv4Addr::LOCALHOST
+        })
     }
 
     fn open(&self) -> Option<(Ipv4Addr, UdpSocket)> {
         let address = self.address()?;
-        let socket = UdpSocket::bind((address, self.number)).and_then(|socket| socket.set_read_timeout(Some(PATIENCE)).map(|()| socket));
+        let socket = UdpSocket::bind((address, self.number))
+            .and_then(|socket| socket.set_read_timeout(Some(PATIENCE)).map(|()| socket));
         *self.trouble.lock() = socket.as_ref().err().map(|cause| match cause.kind() {
-            std::io::ErrorKind::AddrInUse => format!("Another program is using port {}. Trying again.", self.number),
+            std::io::ErrorKind::AddrInUse => {
+                format!("Another program is using port {}. Trying again.", self.number)
+            }
             _ => format!("Port {} cannot be opened: {cause}. Trying again.", self.number),
         });
         Some((address, socket.ok()?))
@@ -51,7 +58,9 @@ impl Port {
                 Some((address, socket)) if *address == wanted => {
                     if let Ok((length, from)) = socket.recv_from(&mut packet) {
                         let listeners = self.listeners.lock();
-                        let welcome = listeners.iter().filter(|listener| from.ip().is_loopback() || listener.allows_remote());
+                        let welcome = listeners
+                            .iter()
+                            .filter(|listener| from.ip().is_loopback() || listener.allows_remote());
                         welcome.for_each(|listener| listener.hear(&packet[..length], from));
                     }
                 }
@@ -80,11 +89,21 @@ impl Subscription {
             port.listeners.lock().push(listener.clone());
             return Self { port: port.clone(), listener };
         }
-        let port = Arc::new(Port { number, listeners: Mutex::new(vec![listener.clone()]), trouble: Mutex::default() });
+        let port = Arc::new(Port {
+            number,
+            listeners: Mutex::new(vec![listener.clone()]),
+            trouble: Mutex::default(),
+        });
         let (own, open) = (port.clone(), port.open());
-        match std::thread::Builder::new().name("tragus-tracker".into()).spawn(move || own.serve(open)) {
+        match std::thread::Builder::new()
+            .name("tragus-tracker".into())
+            .spawn(move || own.serve(open))
+        {
             Ok(thread) => ports.push((port.clone(), thread)),
-            Err(cause) => *port.trouble.lock() = Some(format!("No thread could be started for port {number}: {cause}.")),
+            Err(cause) => {
+                *port.trouble.lock() =
+                    Some(format!("No thread could be started for port {number}: {cause}."))
+            }
         }
         Self { port, listener }
     }

@@ -35,13 +35,21 @@ impl Status {
     pub(super) fn tick(&mut self, trouble: Option<String>) {
         self.trouble = trouble;
         self.silent = self.last_pose.is_some_and(|last| last.elapsed() > WINDOW);
-        if let Some((since, count)) = self.counting.take_if(|(since, _)| since.elapsed() >= WINDOW) {
+        if let Some((since, count)) = self.counting.take_if(|(since, _)| since.elapsed() >= WINDOW)
+        {
             self.rate_hz = (count as f64 / since.elapsed().as_secs_f64()).round() as u32;
         }
     }
 
     pub(super) fn looks_like(&self, other: &Self) -> bool {
         (&self.trouble, &self.sender, self.rate_hz, self.silent, &self.not_understood, self.damaged)
-            == (&other.trouble, &other.sender, other.rate_hz, other.silent, &other.not_understood, other.damaged)
+            == (
+                &other.trouble,
+                &other.sender,
+                other.rate_hz,
+                other.silent,
+                &other.not_understood,
+                other.damaged,
+            )
     }
 }

@@ -17,7 +17,14 @@ pub(super) struct Adapter {
 }
 
 impl Class for Adapter {
-    type Interfaces = (IComponent, IEditController, IAudioProcessor, IMidiMapping, IProcessContextRequirements, IUnitInfo);
+    type Interfaces = (
+        IComponent,
+        IEditController,
+        IAudioProcessor,
+        IMidiMapping,
+        IProcessContextRequirements,
+        IUnitInfo,
+    );
 }
 
 /// Passes methods of an interface on to nice-plug's object.
@@ -31,7 +38,13 @@ macro_rules! forward {
 }
 
 impl IAudioProcessorTrait for Adapter {
-    unsafe fn setBusArrangements(&self, inputs: *mut SpeakerArrangement, ins: int32, outputs: *mut SpeakerArrangement, outs: int32) -> tresult {
+    unsafe fn setBusArrangements(
+        &self,
+        inputs: *mut SpeakerArrangement,
+        ins: int32,
+        outputs: *mut SpeakerArrangement,
+        outs: int32,
+    ) -> tresult {
         // SAFETY: forwarded as given. Every layout has one bus each way, so once the request is
         // accepted both pointers are known to point at one arrangement.
         unsafe {
@@ -44,11 +57,22 @@ impl IAudioProcessorTrait for Adapter {
         }
     }
 
-    unsafe fn getBusArrangement(&self, direction: BusDirection, index: int32, arrangement: *mut SpeakerArrangement) -> tresult {
-        let stored = self.arrangements.get(direction as usize).filter(|_| index == 0).map(|stored| stored.load(Relaxed));
+    unsafe fn getBusArrangement(
+        &self,
+        direction: BusDirection,
+        index: int32,
+        arrangement: *mut SpeakerArrangement,
+    ) -> tresult {
+        let stored = self
+            .arrangements
+            .get(direction as usize)
+            .filter(|_| index == 0)
+            .map(|stored| stored.load(Relaxed));
         // SAFETY: the host gives a place to write to, or null.
         match (stored, unsafe { arrangement.as_mut() }) {
-            (Some(stored), Some(arrangement)) => *arrangement = if stored == 0 { SpeakerArr::kStereo } else { stored },
+            (Some(stored), Some(arrangement)) => {
+                *arrangement = if stored == 0 { SpeakerArr::kStereo } else { stored }
+            }
             _ => return kInvalidArgument,
         }
         kResultOk
@@ -74,7 +98,10 @@ impl IAudioProcessorTrait for Adapter {
 
 impl IComponentTrait for Adapter {
     unsafe fn setActive(&self, on: TBool) -> tresult {
-        ACTIVATION.set(Activation { arrangement: self.arrangements[0].load(Relaxed), tail_samples: self.tail_samples.load(Relaxed) });
+        ACTIVATION.set(Activation {
+            arrangement: self.arrangements[0].load(Relaxed),
+            tail_samples: self.tail_samples.load(Relaxed),
+        });
         // SAFETY: it has no requirements.
         let result = unsafe { self.inner.setActive(on) };
         self.tail_samples.store(ACTIVATION.take().tail_samples, Relaxed);

@@ -38,14 +38,30 @@ impl IPluginFactoryTrait for Factory {
         1
     }
 
-    unsafe fn createInstance(&self, class: FIDString, interface: FIDString, object: *mut *mut c_void) -> tresult {
+    unsafe fn createInstance(
+        &self,
+        class: FIDString,
+        interface: FIDString,
+        object: *mut *mut c_void,
+    ) -> tresult {
         // SAFETY: a class id is 16 bytes, or null.
-        if unsafe { class.cast::<[u8; 16]>().as_ref() } != Some(self.0.cid) || interface.is_null() || object.is_null() {
+        if unsafe { class.cast::<[u8; 16]>().as_ref() } != Some(self.0.cid)
+            || interface.is_null()
+            || object.is_null()
+        {
             return kInvalidArgument;
         }
-        let Some(instance) = ComWrapper::new(Adapter::default()).to_com_ptr::<FUnknown>() else { return kNoInterface };
+        let Some(instance) = ComWrapper::new(Adapter::default()).to_com_ptr::<FUnknown>() else {
+            return kNoInterface;
+        };
         // SAFETY: the instance is alive, and the query takes a reference of its own for the host.
-        unsafe { ((*(*instance.as_ptr()).vtbl).queryInterface)(instance.as_ptr(), interface.cast(), object) }
+        unsafe {
+            ((*(*instance.as_ptr()).vtbl).queryInterface)(
+                instance.as_ptr(),
+                interface.cast(),
+                object,
+            )
+        }
     }
 }
 
@@ -63,7 +79,9 @@ impl IPluginFactory3Trait for Factory {
 
 #[unsafe(no_mangle)]
 extern "system" fn GetPluginFactory() -> *mut IPluginFactory {
-    ComWrapper::new(Factory(PluginInfo::for_plugin::<Tragus>())).to_com_ptr().map_or(null_mut(), ComPtr::into_raw)
+    ComWrapper::new(Factory(PluginInfo::for_plugin::<Tragus>()))
+        .to_com_ptr()
+        .map_or(null_mut(), ComPtr::into_raw)
 }
 
 /// Each system has its own names for loading and unloading a module.

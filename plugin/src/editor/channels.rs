@@ -1,0 +1,194 @@
+//! The strip of channels, and the controls of the selected one.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use egui::{
+    Align, Align2, Layout, Rect, Role, Sense, Stroke, StrokeKind, Ui, WidgetInfo, pos2, vec2,
+};
+
+use super::controls::switch;
+use super::desk::Desk;
+use super::meters::Levels;
+use super::theme::{self, ACCENT, AMBER, DIM, RAISED, RED, SMALL, TEXT};
+use crate::params::{DEFAULT_DISTANCE_M, Input};
+use crate::routing::Mode;
+
+const ROW_HEIGHT: f32 = 28.0;
+const MOST_IN_A_ROW: usize = 24;
+
+/// The height that the strip's card needs.
+pub fn height(channels: usize) -> f32 {
+    46.0 + ROW_HEIGHT * channels.div_ceil(MOST_IN_A_ROW) as f32
+}
+
+pub fn strip(ui: &mut Ui, desk: &Desk<'_>, levels: &Levels, selected: &mut usize) {
+    let (live, mode, channels) = (&desk.session.live, desk.mode(), desk.routing.channels);
+    let checking = live.checking.load(Relaxed);
+    if checking {
+        *selected = live.checked.load(Relaxed).min(channels - 1);
+    }
+    ui.horizontal(|ui| {
+        theme::caption(ui, &match mode {
+            Mode::Loudspeakers(layout) => format!("Loudspeakers: {:.40}", layout.name),
+            Mode::Ambisonics(_) => format!("Ambisonics: order {}", channels.isqrt() - 1),
+            Mode::Objects => "Objects".into(),
+        });
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            let label = if checking { format!("Playing {}: stop", mode.name_of(*selected)) } else { "Channel check".into() };
+            if switch(ui, checking, &label, "Plays noise from each channel in turn, in place of the input. The host must be running.") {
+                live.checked.store(0, Relaxed);
+                live.checking.store(!checking, Relaxed);
+            }
+            placing(ui, desk);
+        });
+    });
+
+    let (area, across) =
+        (ui.available_rect_before_wrap(), channels.div_ceil(channels.div_ceil(MOST_IN_A_ROW)));
+    let pitch = vec2(((area.width() + 3.0) / across as f32).min(58.0), ROW_HEIGHT);
+    for index in 0..channels {
+        let rect = Rect::from_min_size(
+            area.min + pitch * vec2((index % across) as f32, (index / across) as f32),
+            pitch - vec2(3.0, 3.0),
+        );
+        let (name, painter) = (mode.name_of(index), ui.painter_at(rect));
+        let rim = if index == *selected { Stroke::new(1.0, TEXT) } else { Stroke::NONE };
+        painter.rect(rect, 4.0, RAISED, rim, StrokeKind::Inside);
+        let bar = Rect::from_min_size(
+            pos2(rect.left() + 3.0, rect.bottom() - 5.0),
+            vec2((rect.width() - 6.0) * levels.input(index), 2.0),
+        );
+        painter.rect_filled(bar, 1.0, if live.is_audible(index) { ACCENT } else { DIM });
+        let ink = if live.soloed.has(index) {
+            AMBER
+        } else if live.muted.has(index) {
+            RED
+        } else {
+            TEXT
+        };
+        painter.text(rect.center() - vec2(0.0, 1.0), Align2::CENTER_CENTER, &name, SMALL, ink);
+        let response = ui.interact(rect, ui.make_persistent_id(index), Sense::click());
+        response.widget_info(|| {
+            WidgetInfo::selected(
+                Role::Button,
+                true,
+                index == *selected,
+                format!("Channel {}", index + 1),
+            )
+        });
+        let response = response.on_hover_text(format!(
+            "Channel {}: {name}\nClick to select, right-click to mute, Shift-click to solo.",
+            index + 1
+        ));
+        if response.secondary_clicked() {
+            live.muted.toggle(index);
+        } else if response.clicked() && ui.input(|input| input.modifiers.shift) {
+            live.soloed.toggle(index);
+        } else if response.clicked() {
+            *selected = index;
+        }
+    }
+}
+
+/// A button that places all the objects at once.
+fn placing(ui: &mut Ui, desk: &Desk<'_>) {
+    let sources = &desk.params.sources[..desk.routing.channels];
+    let place = |index: usize, azimuth: f64, elevation: f64| {
+        desk.set(&sources[index].azimuth, azimuth as f32);
+        desk.set(&sources[index].elevation, elevation as f32);
+        desk.set(&sources[index].distance_m, DEFAULT_DISTANCE_M);
+    };
+    match desk.mode() {
+        Mode::Loudspeakers(layout) => {
+            if ui
+                .button("Move freely")
+                .on_hover_text(
+                    "Turns the loudspeakers into objects where they stand, to drag and automate.",
+                )
+                .clicked()
+            {
+                for (index, source) in layout
+                    .loudspeakers
+                    .iter()
+                    .map(|loudspeaker| loudspeaker.source)
+                    .take(sources.len())
+                    .enumerate()
+                {
+                    place(index, source.direction.azimuth_deg(), source.direction.elevation_deg());
+                    desk.session
+                        .live
+                        .lfe
+                        .set(desk.session.live.lfe.bits() | u64::from(source.lfe) << index);
+                }
+                desk.set(&desk.params.input.kind, Input::Objects);
+            }
+        }
+        Mode::Objects if sources.len() > 1 => {
+            if ui
+                .button("Spread")
+                .on_hover_text("Places the objects evenly round the listener.")
+                .clicked()
+            {
+                let step = (360.0 / sources.len() as f64).min(60.0);
+                (0..sources.len()).for_each(|index| {
+                    place(index, step * ((sources.len() - 1) as f64 / 2.0 - index as f64), 0.0)
+                });
+            }
+        }
+        Mode::Objects | Mode::Ambisonics(_) => {}
+    }
+}
+
+pub fn selected(ui: &mut Ui, desk: &Desk<'_>, index: usize) {
+    let (live, mode, own) = (&desk.session.live, desk.mode(), &desk.params.sources[index]);
+    let name = mode.name_of(index);
+    theme::caption(
+        ui,
+        &if name == (index + 1).to_string() {
+            format!("Channel {name}")
+        } else {
+            format!("Channel {}: {name}", index + 1)
+        },
+    );
+    ui.horizontal(|ui| {
+        ui.spacing_mut().item_spacing.x = 2.0;
+        if mode == Mode::Objects {
+            desk.knob(ui, &own.azimuth, "Azimuth", "Positive to the left.");
+            desk.knob(ui, &own.elevation, "Elevation", "Positive upward.");
+            desk.knob(ui, &own.distance_m, "Distance", "The level is unchanged at 3.25 m.");
+        }
+        desk.knob(ui, &own.gain_db, "Gain", "This channel's gain.");
+        let source = desk.scene.sources[index];
+        match mode {
+            Mode::Objects => {}
+            Mode::Ambisonics(_) => theme::hint(ui, "\nOne harmonic of the sound field."),
+            Mode::Loudspeakers(_) if source.lfe => theme::hint(ui, "\nGoes straight to both ears."),
+            Mode::Loudspeakers(_) => theme::hint(
+                ui,
+                format!(
+                    "\nAzimuth {:.0}°\nElevation {:.0}°",
+                    source.direction.azimuth_deg(),
+                    source.direction.elevation_deg()
+                ),
+            ),
+        }
+    });
+    ui.horizontal(|ui| {
+        let marks = [
+            (&live.muted, "Mute", "Silences this channel."),
+            (&live.soloed, "Solo", "Silences the channels that are not soloed."),
+            (
+                &live.lfe,
+                "LFE",
+                "Sends this channel straight to both ears, past the head and the room.",
+            ),
+        ];
+        for (marks, label, tip) in
+            marks.into_iter().filter(|_| !matches!(mode, Mode::Ambisonics(_)))
+        {
+            if switch(ui, marks.has(index), label, tip) {
+                marks.toggle(index);
+            }
+        }
+    });
+}

@@ -1,0 +1,78 @@
+use std::sync::Arc;
+
+use nice_plug::prelude::{Param, ParamSetter};
+use tragus_core::Scene;
+
+use crate::params::{Protocol, TragusParams};
+use crate::routing::{Mode, Routing};
+use crate::session::{Contents, Session};
+
+/// All that one frame of the editor is drawn from, and its way to the host.
+pub struct Desk<'a> {
+    pub params: &'a TragusParams,
+    pub session: &'a Arc<Session>,
+    pub setter: ParamSetter<'a>,
+    pub contents: Contents,
+    pub routing: Arc<Routing>,
+    /// As it plays, once everything has stopped gliding.
+    pub scene: Scene,
+}
+
+impl<'a> Desk<'a> {
+    pub fn new(params: &'a TragusParams, setter: ParamSetter<'a>) -> Self {
+        let session = &params.session;
+        let (routing, tracked, mut scene) =
+            (session.routing(), session.tracker.tracked(), Scene::default());
+        let correction = params.tracker.correction(tracked.correction);
+        params.set_up(&mut scene);
+        scene.head = params.head.pose().then(correction.pose(tracked.pose));
+        scene.head_position = params.head.position(correction.position(tracked.position));
+        let osc = params.tracker.protocol.value() == Protocol::Osc;
+        for (index, source) in scene.sources.iter_mut().enumerate().take(routing.channels) {
+            *source =
+                routing.mode(params).source(index, params, tracked.objects[index].filter(|_| osc));
+        }
+        Self { params, session, setter, contents: session.contents(), routing, scene }
+    }
+
+    pub fn mode(&self) -> Mode<'_> {
+        self.routing.mode(self.params)
+    }
+
+    /// The head slot that plays.
+    pub fn slot(&self) -> usize {
+        self.params.head.slot.value() as usize
+    }
+
+    /// Sets a parameter, as a whole gesture.
+    pub fn set<P: Param>(&self, param: &P, value: P::Plain) {
+        self.setter.begin_set_parameter(param);
+        self.setter.set_parameter(param, value);
+        self.setter.end_set_parameter(param);
+    }
+
+    /// Makes a drag one gesture of these parameters. `values` gives theirs while it lasts, and a
+    /// double click resets them.
+    pub fn drag<P: Param, const N: usize>(
+        &self,
+        response: &egui::Response,
+        params: [&P; N],
+        values: impl FnOnce() -> [P::Plain; N],
+    ) {
+        if response.drag_started() {
+            params.iter().for_each(|param| self.setter.begin_set_parameter(*param));
+        }
+        if response.dragged() && response.drag_delta() != egui::Vec2::ZERO {
+            params
+                .iter()
+                .zip(values())
+                .for_each(|(param, value)| self.setter.set_parameter(*param, value));
+        }
+        if response.drag_stopped() {
+            params.iter().for_each(|param| self.setter.end_set_parameter(*param));
+        }
+        if response.double_clicked() {
+            params.iter().for_each(|param| self.set(*param, param.default_plain_value()));
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! Recentring, and the steps that find a tracker's axes.
+
+use egui::{RichText, Ui};
+use tragus_core::Pose;
+use tragus_core::internal::tracking::calibrate;
+
+use crate::editor::desk::Desk;
+use crate::editor::theme::AMBER;
+
+const STEPS: [&str; 4] = [
+    "Look straight ahead.",
+    "Look to the left.",
+    "Face ahead again, and nod down.",
+    "To check the roll: look left again, and tilt your right ear down.",
+];
+
+/// The poses of the steps so far, while a calibration is under way.
+#[derive(Default)]
+pub struct Calibration(Option<Vec<Pose>>);
+
+impl Calibration {
+    pub fn show(&mut self, ui: &mut Ui, desk: &Desk<'_>) {
+        let tracker = &desk.session.tracker;
+        let Some(poses) = &mut self.0 else {
+            ui.horizontal(|ui| {
+                if ui
+                    .button("Recentre")
+                    .on_hover_text("Makes the way you are facing straight ahead.")
+                    .clicked()
+                {
+                    tracker.recentre();
+                }
+                if ui
+                    .button("Calibrate…")
+                    .on_hover_text("Finds any tracker's axes and signs, however it is mounted.")
+                    .clicked()
+                {
+                    self.0 = Some(Vec::new());
+                }
+                if tracker.mounting().angle_deg(Pose::default()) > 0.01
+                    && ui.button("Clear calibration").clicked()
+                {
+                    tracker.set_mounting(Pose::default());
+                }
+            });
+            return;
+        };
+        ui.label(
+            RichText::new(format!("{}. {}", poses.len() + 1, STEPS[poses.len()])).color(AMBER),
+        );
+        let (next, skip, cancel) = ui
+            .horizontal(|ui| {
+                (
+                    ui.button("Next").clicked(),
+                    poses.len() == 3 && ui.button("Skip").clicked(),
+                    ui.button("Cancel").clicked(),
+                )
+            })
+            .inner;
+        poses.extend(next.then(|| tracker.tracked().pose));
+        if skip || poses.len() == STEPS.len() {
+            match calibrate(poses[0], poses[1], poses[2], poses.get(3).copied()) {
+                Ok(found) => {
+                    let params = &desk.params.tracker;
+                    params
+                        .flips()
+                        .into_iter()
+                        .zip(found.flips)
+                        .for_each(|(param, flip)| desk.set(param, flip));
+                    desk.set(&params.inverse, found.inverse);
+                    tracker.calibrate(found);
+                    desk.session.say(None);
+                }
+                Err(cause) => desk
+                    .session
+                    .fail(format!("The calibration failed, and nothing was changed: {cause}.")),
+            }
+            self.0 = None;
+        } else if cancel {
+            self.0 = None;
+        }
+    }
+}

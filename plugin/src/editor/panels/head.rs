@@ -1,0 +1,171 @@
+//! The head that plays, how it was fitted, and the listener's own size.
+
+use std::path::PathBuf;
+
+use egui::{Label, ProgressBar, RichText, Ui};
+use tragus_core::{Method, ModelInfo};
+
+use super::section;
+use crate::editor::browser::{Browser, Purpose};
+use crate::editor::controls::{list, row, switch};
+use crate::editor::desk::Desk;
+use crate::editor::theme::{self, AMBER, DIM};
+use crate::session::{Job, Origin};
+
+const BUILT_IN: [(&str, &str); 2] = [("ku100", "KU 100"), ("kemar", "KEMAR")];
+const ORDERS: [usize; 12] = [2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 24, 30];
+
+/// How the next SOFA file is fitted.
+#[derive(Default, Clone, Copy, PartialEq)]
+pub struct HeadPanel {
+    method: Method,
+    order: Option<usize>,
+}
+
+impl HeadPanel {
+    pub fn load(&self, desk: &Desk<'_>, path: PathBuf) {
+        self.start(desk, Origin::File(path));
+    }
+
+    fn start(&self, desk: &Desk<'_>, origin: Origin) {
+        desk.session.load(Job::Head {
+            slot: desk.slot(),
+            origin,
+            method: self.method,
+            order: self.order,
+        });
+    }
+
+    pub fn show(&mut self, ui: &mut Ui, desk: &Desk<'_>, browser: &mut Browser) {
+        let heads = &desk.contents.heads;
+        let origin = heads[desk.slot()]
+            .as_ref()
+            .or(heads[0].as_ref())
+            .map_or(Origin::BuiltIn(BUILT_IN[0].0.into()), |chosen| chosen.origin.clone());
+        ui.horizontal(|ui| {
+            for (name, label) in BUILT_IN {
+                if switch(
+                    ui,
+                    origin == Origin::BuiltIn(name.into()),
+                    label,
+                    "A built-in dummy head.",
+                ) {
+                    self.start(desk, Origin::BuiltIn(name.into()));
+                }
+            }
+            if switch(
+                ui,
+                matches!(origin, Origin::File(_)),
+                "Load file…",
+                "A SOFA file or a .tragus model. The project keeps a copy.",
+            ) {
+                browser.open(Purpose::Head);
+            }
+            if desk.slot() == 1 && switch(ui, heads[1].is_none(), "As A", "Empties slot B.") {
+                desk.session.load(Job::EmptySlotB);
+            }
+        });
+        let before = *self;
+        self.fitting(ui);
+        let is_model = |path: &PathBuf| {
+            path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("tragus"))
+        };
+        if *self != before && matches!(&origin, Origin::File(path) if !is_model(path)) {
+            self.start(desk, origin);
+        }
+        if let Some(progress) = desk.session.progress() {
+            ui.horizontal(|ui| {
+                if ui.button("Cancel").on_hover_text("Keeps the head that is playing.").clicked() {
+                    desk.session.cancel();
+                }
+                ui.add(ProgressBar::new(progress).text("Loading…"));
+            });
+        }
+        if let Ok(head) = desk.contents.head(desk.slot()) {
+            facts(ui, head.model.info());
+            listener(ui, desk, head.model.info());
+        }
+    }
+
+    fn fitting(&mut self, ui: &mut Ui) {
+        let name = |order: Option<usize>| order.map_or("auto".into(), |order| order.to_string());
+        row(ui, "Fit SOFA by", |ui| {
+            let chosen = self.method.name();
+            let methods = |ui: &mut Ui| {
+                Method::all().for_each(|method| {
+                    drop(ui.selectable_value(&mut self.method, method, method.name()))
+                })
+            };
+            ui.allocate_ui(egui::vec2(ui.available_width() - 74.0, 22.0), |ui| list(ui, "Method", chosen, methods))
+                .inner
+                .on_hover_text("How a SOFA file is fitted; auto tries several and takes the best. Built-in heads and .tragus models are fitted already.");
+            let chosen = name(self.order);
+            let orders = |ui: &mut Ui| {
+                [None].into_iter().chain(ORDERS.map(Some)).for_each(|order| {
+                    drop(ui.selectable_value(&mut self.order, order, name(order)))
+                })
+            };
+            list(ui, "Order", &chosen, orders).on_hover_text(
+                "The spherical-harmonic order: higher follows finer detail, and costs more.",
+            );
+        });
+    }
+}
+
+fn facts(ui: &mut Ui, info: &ModelInfo) {
+    section(ui, "This head");
+    ui.add(Label::new(RichText::new(&info.credits.name).heading()).truncate());
+    for line in
+        [&info.credits.author, &info.credits.licence].into_iter().filter(|line| !line.is_empty())
+    {
+        ui.add(Label::new(RichText::new(line).small().color(DIM)).truncate());
+    }
+    let [lowest, highest] = info.elevations_deg.map(|degrees| degrees.round() + 0.0);
+    let facts = [
+        (
+            "Measured",
+            format!("{} directions at {:.2} m", info.directions, info.distance_m),
+            "How many directions were measured, and from how far.",
+        ),
+        (
+            "Coverage",
+            format!("{:.0}% of the sphere, {lowest}° to {highest}°", 100.0 * info.coverage),
+            "Beyond these elevations the sound is a smooth guess.",
+        ),
+        (
+            "Model",
+            info.order
+                .map_or(info.method.to_string(), |order| format!("{}, order {order}", info.method)),
+            "How it was fitted.",
+        ),
+        (
+            "Expected error",
+            info.expected_error_db.map_or("not known".into(), |db| format!("{db:.2} dB")),
+            "The mean level error, 300 Hz to 20 kHz, at a measurement left out of the fit.",
+        ),
+    ];
+    ui.scope(|ui| {
+        ui.spacing_mut().item_spacing.y = 0.0;
+        for (label, fact, tip) in facts {
+            row(ui, label, |ui| ui.label(fact).on_hover_text(tip));
+        }
+    });
+    info.warnings
+        .iter()
+        .for_each(|warning| drop(ui.label(RichText::new(warning).small().color(AMBER))));
+}
+
+fn listener(ui: &mut Ui, desk: &Desk<'_>, info: &ModelInfo) {
+    let params = &desk.params.head;
+    section(ui, "Tone and size");
+    ui.horizontal(|ui| {
+        ui.add_enabled_ui(params.sized.value(), |ui| desk.knob(ui, &params.circumference_cm, "Round head", "Your head's circumference, just above the ears."));
+        ui.vertical(|ui| {
+            ui.horizontal(|ui| {
+                desk.toggle(ui, &params.sized, "Own head size", "Rescales the delay between the ears to your head, without colouring the sound.");
+                desk.toggle(ui, &params.neutral, "Neutral tone", "Matches the level, flattens the diffuse field and extends the bass. Off, the head plays as measured.");
+            });
+            theme::hint(ui, format!("By its delays, this head measures {:.0} cm round.", 100.0 * std::f64::consts::TAU * info.head_radius_m));
+        });
+    });
+}

@@ -1,0 +1,80 @@
+//! The tabs at the side.
+
+mod calibration;
+mod head;
+mod input;
+mod phones;
+mod room;
+mod tracker;
+
+use std::path::PathBuf;
+
+use egui::{Button, ScrollArea, Ui, vec2};
+
+use super::browser::{Browser, Purpose};
+use super::desk::Desk;
+use crate::params::Input;
+use crate::session::Job;
+
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+enum Tab {
+    #[default]
+    Head,
+    Input,
+    Room,
+    Tracker,
+    Phones,
+}
+
+#[derive(Default)]
+pub struct Panels {
+    tab: Tab,
+    head: head::HeadPanel,
+    calibration: calibration::Calibration,
+}
+
+impl Panels {
+    pub fn show(&mut self, ui: &mut Ui, desk: &Desk<'_>, browser: &mut Browser) {
+        let tabs = [Tab::Head, Tab::Input, Tab::Room, Tab::Tracker, Tab::Phones];
+        let size = vec2((ui.available_width() + 2.0) / tabs.len() as f32 - 2.0, 26.0);
+        ui.horizontal(|ui| {
+            (ui.spacing_mut().item_spacing.x, ui.spacing_mut().button_padding.x) = (2.0, 2.0);
+            for tab in tabs {
+                if ui
+                    .add_sized(size, Button::selectable(tab == self.tab, format!("{tab:?}")))
+                    .clicked()
+                {
+                    self.tab = tab;
+                }
+            }
+        });
+        ui.separator();
+        ScrollArea::vertical().id_salt(self.tab as u8).auto_shrink(false).show(ui, |ui| match self
+            .tab
+        {
+            Tab::Head => self.head.show(ui, desk, browser),
+            Tab::Input => input::show(ui, desk, browser),
+            Tab::Room => room::show(ui, desk),
+            Tab::Tracker => tracker::show(ui, desk, &mut self.calibration),
+            Tab::Phones => phones::show(ui, desk, browser),
+        });
+    }
+
+    /// Loads a file that the user has chosen.
+    pub fn load(&self, desk: &Desk<'_>, purpose: Purpose, path: PathBuf) {
+        match purpose {
+            Purpose::Head => self.head.load(desk, path),
+            Purpose::Layout => {
+                desk.session.load(Job::Layout(path));
+                desk.set(&desk.params.input.kind, Input::Custom);
+            }
+            Purpose::Eq => desk.session.load(Job::Eq(Some(path))),
+        }
+    }
+}
+
+/// Starts a group of controls.
+fn section(ui: &mut Ui, title: &str) {
+    ui.add_space(8.0);
+    super::theme::caption(ui, title);
+}

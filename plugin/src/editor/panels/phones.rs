@@ -1,0 +1,46 @@
+//! The headphone EQ.
+
+use egui::{Label, RichText, Sense, Ui, vec2};
+use tragus_core::Ear;
+
+use crate::editor::browser::{Browser, Purpose};
+use crate::editor::desk::Desk;
+use crate::editor::plot::{self, Curves};
+use crate::editor::theme::{AMBER, hint};
+use crate::session::Job;
+
+pub fn show(ui: &mut Ui, desk: &Desk<'_>, browser: &mut Browser) {
+    let eq = desk.contents.eq.as_ref();
+    ui.horizontal(|ui| {
+        if ui.button("Load EQ…").on_hover_text("An AutoEq or Equalizer APO text file, or an impulse response as WAV. The project keeps a copy.").clicked() {
+            browser.open(Purpose::Eq);
+        }
+        if eq.is_some() {
+            desk.toggle(ui, &desk.params.output.headphone_eq, "EQ on", "Switches the EQ in and out.");
+            if ui.button("Remove").clicked() {
+                desk.session.load(Job::Eq(None));
+            }
+        }
+    });
+    let curves: Option<Curves> = eq.map(|(_, eq)| {
+        Ear::BOTH.map(|ear| {
+            plot::frequencies_hz()
+                .map(|hz| eq.gain_db(ear, hz, desk.routing.sample_rate_hz) as f32)
+                .collect()
+        })
+    });
+    let widest_db =
+        curves.iter().flatten().flatten().fold(1.0, |widest: f32, db| widest.max(db.abs()));
+    let step_db = (3.0 * (widest_db / 6.0).ceil()).min(15.0);
+    let (rect, _) = ui.allocate_exact_size(vec2(ui.available_width(), 190.0), Sense::hover());
+    plot::plot(ui, rect, curves.as_ref(), 2.0 * step_db, step_db);
+    match eq {
+        Some((name, eq)) => {
+            ui.add(Label::new(name).truncate());
+            eq.warnings()
+                .iter()
+                .for_each(|warning| drop(ui.label(RichText::new(warning).small().color(AMBER))));
+        }
+        None => hint(ui, "No EQ is loaded. The AutoEq project publishes one for most headphones."),
+    }
+}

@@ -1,0 +1,99 @@
+//! The head tracker, and the head's own pose.
+
+use egui::{RichText, Sense, Ui, vec2};
+
+use super::calibration::Calibration;
+use super::section;
+use crate::editor::controls::{row, switch};
+use crate::editor::desk::Desk;
+use crate::editor::theme::{ACCENT, AMBER, DIM, RAISED, RED, hint};
+use crate::params::Protocol;
+
+pub fn show(ui: &mut Ui, desk: &Desk<'_>, calibration: &mut Calibration) {
+    let params = &desk.params.tracker;
+    ui.horizontal(|ui| desk.segments(ui, &params.protocol, "What the tracker speaks. MIDI is for MrHeadTracker and Supperware, routed to this plugin in the host."));
+    if params.protocol.value() == Protocol::Off {
+        hint(ui, "No tracker is chosen, and no port is open.");
+    } else {
+        connection(ui, desk);
+        status(ui, desk);
+        calibration.show(ui, desk);
+        ui.horizontal(|ui| {
+            ui.spacing_mut().item_spacing.x = 2.0;
+            for (param, axis) in params.flips().into_iter().zip(["yaw", "pitch", "roll"]) {
+                desk.toggle(ui, param, &format!("Flip {axis}"), "Reverses this axis.");
+            }
+            desk.toggle(
+                ui,
+                &params.inverse,
+                "Inverse",
+                "For a sender that describes the scene's rotation, and not the head's.",
+            );
+        });
+        ui.horizontal(|ui| {
+            desk.knob(
+                ui,
+                &params.smoothing_ms,
+                "Smoothing",
+                "Steadies the motion. At 0 each pose is used as it comes.",
+            );
+            desk.knob(
+                ui,
+                &params.prediction_ms,
+                "Prediction",
+                "Carries the motion on by this long, to make up for delay.",
+            );
+        });
+    }
+    section(ui, "Pose, which the tracker adds to");
+    ui.horizontal(|ui| {
+        let head = &desk.params.head;
+        desk.knob(ui, &head.yaw, "Yaw", "Positive to the left.");
+        desk.knob(ui, &head.pitch, "Pitch", "Positive upward.");
+        desk.knob(ui, &head.roll, "Roll", "Positive with the right ear going down.");
+    });
+}
+
+fn connection(ui: &mut Ui, desk: &Desk<'_>) {
+    let (params, tracker) = (&desk.params.tracker, &desk.session.tracker);
+    if let Some(port) = params.port() {
+        row(ui, "UDP port", |ui| {
+            let (rect, _) = ui.allocate_exact_size(vec2(60.0, 22.0), Sense::hover());
+            ui.painter().rect_filled(rect, 4.0, RAISED);
+            desk.value(ui, rect, port);
+            if switch(
+                ui,
+                tracker.allows_remote(),
+                "Allow other devices",
+                "Listens to the network, for a phone or a headset, and not only to this computer.",
+            ) {
+                tracker.allow_remote(!tracker.allows_remote());
+            }
+        });
+    }
+    if params.protocol.value() == Protocol::Osc {
+        row(ui, "Sender", |ui| {
+            desk.choice(ui, &params.sender, "Senders mean different signs by the same address. If yours is not here, calibrate.")
+        });
+    }
+}
+
+fn status(ui: &mut Ui, desk: &Desk<'_>) {
+    let status = desk.session.tracker.status();
+    let (text, colour) = match (status.trouble, status.sender) {
+        (Some(trouble), _) => (trouble, RED),
+        (None, None) => ("Waiting for the tracker.".into(), DIM),
+        (None, Some(sender)) if status.silent => {
+            (format!("{sender} has fallen silent. The scene holds."), AMBER)
+        }
+        (None, Some(sender)) if status.rate_hz == 0 => (sender, ACCENT),
+        (None, Some(sender)) => (format!("{sender}, {} Hz", status.rate_hz), ACCENT),
+    };
+    ui.label(RichText::new(text).color(colour));
+    if let Some(address) = status.not_understood {
+        hint(ui, format!("Not understood: {address}"));
+    }
+    if status.damaged > 0 {
+        hint(ui, format!("Damaged packets dropped: {}", status.damaged));
+    }
+}

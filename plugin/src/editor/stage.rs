@@ -1,0 +1,261 @@
+//! The scene from above or from behind, with its head and its sources to drag.
+
+use egui::{
+    Align2, Color32, CursorIcon, FontId, Pos2, Rect, Response, Role, Sense, Stroke, Ui, Vec2,
+    WidgetInfo,
+};
+use tragus_core::{Direction, Position};
+
+use super::desk::Desk;
+use super::figure::{self, Side};
+use super::meters::Levels;
+use super::theme::{ACCENT, BACKGROUND, CARD, DIM, LINE, RAISED, SMALL, TEXT};
+use crate::params::DEFAULT_DISTANCE_M;
+use crate::routing::Mode;
+
+const USUAL_M: f64 = DEFAULT_DISTANCE_M as f64;
+/// The distance that is drawn half-way to the rim. The rim itself is infinitely far.
+const HALF_WAY_M: f64 = 0.85;
+const DOT_RADIUS: f32 = 12.0;
+
+fn reach(distance_m: f64) -> f64 {
+    distance_m / (distance_m + HALF_WAY_M)
+}
+
+pub struct Stage<'a> {
+    desk: &'a Desk<'a>,
+    side: Side,
+    centre: Pos2,
+    radius: f32,
+}
+
+impl<'a> Stage<'a> {
+    pub fn new(desk: &'a Desk<'a>, side: Side, rect: Rect) -> Self {
+        Self { desk, side, centre: rect.center(), radius: rect.size().min_elem() / 2.0 - 4.0 }
+    }
+
+    fn place(&self, direction: Direction, distance_m: f64) -> (Pos2, f32) {
+        let (offset, depth) = self.side.project(direction.at(reach(distance_m)));
+        (self.centre + offset * self.radius, depth)
+    }
+
+    pub fn show(&self, ui: &Ui, levels: &Levels, selected: &mut usize) {
+        self.grid(ui);
+        let scene = &self.desk.scene;
+        let count = match self.desk.mode() {
+            Mode::Ambisonics(_) => {
+                self.field(ui, levels.input(0));
+                0
+            }
+            Mode::Loudspeakers(layout) => self.desk.routing.channels.min(layout.loudspeakers.len()),
+            Mode::Objects => self.desk.routing.channels,
+        };
+        let placed = scene.sources[..count].iter().enumerate().filter(|(_, source)| !source.lfe);
+        let mut sources: Vec<(usize, (Pos2, f32))> = placed
+            .map(|(index, source)| {
+                (index, self.place(source.direction, source.distance_m.unwrap_or(USUAL_M)))
+            })
+            .collect();
+        sources.sort_by(|a, b| {
+            (a.0 == *selected).cmp(&(b.0 == *selected)).then(a.1.1.total_cmp(&b.1.1))
+        });
+        self.head(ui);
+        for (index, (at, depth)) in sources {
+            let response =
+                self.source(ui, index, at, depth, levels.input(index), index == *selected);
+            if response.clicked() || response.drag_started() {
+                *selected = index;
+            }
+        }
+    }
+
+    fn grid(&self, ui: &Ui) {
+        let (painter, usual) = (ui.painter(), self.radius * reach(USUAL_M) as f32);
+        for step in 0..12 {
+            let inward = step as f32 / 12.0;
+            painter.circle_filled(
+                self.centre,
+                self.radius * (1.0 - 0.07 * step as f32),
+                BACKGROUND.lerp_to_gamma(RAISED, 0.55 * inward * inward),
+            );
+        }
+        for step in 0..36 {
+            let along = Vec2::angled((10.0 * step as f32).to_radians());
+            let from = if step % 9 == 0 {
+                0.0
+            } else {
+                self.radius - if step % 3 == 0 { 7.0 } else { 3.5 }
+            };
+            painter.line_segment(
+                [self.centre + along * from, self.centre + along * self.radius],
+                Stroke::new(1.0, if step % 9 == 0 { RAISED } else { LINE }),
+            );
+        }
+        painter.circle_stroke(self.centre, usual, Stroke::new(1.0, LINE));
+        painter.circle_stroke(
+            self.centre,
+            self.radius * reach(1.0) as f32,
+            Stroke::new(1.0, RAISED),
+        );
+        let faint = DIM.lerp_to_gamma(CARD, 0.3);
+        for (distance_m, text) in [(1.0, "1 m"), (USUAL_M, "3.25 m")] {
+            painter.text(
+                self.centre + Vec2::angled(1.3) * self.radius * reach(distance_m) as f32,
+                Align2::LEFT_TOP,
+                text,
+                FontId::proportional(9.5),
+                faint,
+            );
+        }
+        let top = if self.side == Side::Above { "front" } else { "up" };
+        for (along, text) in [(Vec2::UP, top), (Vec2::LEFT, "L"), (Vec2::RIGHT, "R")] {
+            painter.text(
+                self.centre + along * (self.radius - 10.0),
+                Align2::CENTER_CENTER,
+                text,
+                SMALL,
+                faint,
+            );
+        }
+    }
+
+    /// An Ambisonic scene has no sources to show, only its level.
+    fn field(&self, ui: &Ui, level: f32) {
+        for width in [2.0, 8.0, 16.0, 26.0] {
+            ui.painter().circle_stroke(
+                self.centre,
+                self.radius * reach(USUAL_M) as f32 - width / 2.0,
+                Stroke::new(width, ACCENT.gamma_multiply((0.15 + 0.85 * level) * 1.6 / width)),
+            );
+        }
+    }
+
+    fn head(&self, ui: &Ui) {
+        let (scene, params, size) = (&self.desk.scene, &self.desk.params.head, 0.15 * self.radius);
+        let at = self
+            .place(
+                scene.head_position.direction().unwrap_or(Direction::FRONT),
+                scene.head_position.distance_m(),
+            )
+            .0;
+        figure::head(ui.painter(), self.side, at, size, scene.head);
+        let response = ui.interact(
+            Rect::from_center_size(at, Vec2::splat(2.6 * size)),
+            ui.make_persistent_id("head"),
+            Sense::click_and_drag(),
+        );
+        let (param, tip) = match self.side {
+            Side::Above => (&params.yaw, "Drag to turn the head."),
+            Side::Behind => (&params.roll, "Drag to tilt the head."),
+        };
+        self.desk.drag(&response, [param], || {
+            let towards = response.interact_pointer_pos().unwrap_or(at) - at;
+            [towards.x.atan2(-towards.y).to_degrees()
+                * if self.side == Side::Above { -1.0 } else { 1.0 }]
+        });
+        response
+            .on_hover_cursor(CursorIcon::Grab)
+            .on_hover_text(format!("{tip} Double-click to reset."));
+    }
+
+    fn source(
+        &self,
+        ui: &Ui,
+        index: usize,
+        at: Pos2,
+        depth: f32,
+        level: f32,
+        selected: bool,
+    ) -> Response {
+        let (painter, mode, radius) =
+            (ui.painter(), self.desk.mode(), DOT_RADIUS * (1.0 + 0.15 * depth));
+        let (name, audible) = (mode.name_of(index), self.desk.scene.sources[index].gain != 0.0);
+        let level = if audible { level } else { 0.0 };
+        for ring in 1..=5 {
+            painter.circle_filled(
+                at,
+                radius + 2.6 * ring as f32 * level,
+                ACCENT.gamma_multiply(0.07 * level),
+            );
+        }
+        let rim = if selected {
+            TEXT
+        } else {
+            CARD.lerp_to_gamma(ACCENT, if audible { 0.75 + 0.25 * depth } else { 0.15 })
+        };
+        painter.circle(at, radius, RAISED.lerp_to_gamma(ACCENT, level), Stroke::new(1.5, rim));
+        let ink: Color32 = if level > 0.5 {
+            BACKGROUND
+        } else if audible {
+            TEXT
+        } else {
+            DIM
+        };
+        painter.text(
+            at,
+            Align2::CENTER_CENTER,
+            name.chars().take(3).collect::<String>(),
+            SMALL,
+            ink,
+        );
+
+        let response = ui.interact(
+            Rect::from_center_size(at, Vec2::splat(2.0 * radius)),
+            ui.make_persistent_id(index),
+            Sense::click_and_drag(),
+        );
+        response.widget_info(|| {
+            WidgetInfo::labeled(
+                Role::Button,
+                true,
+                format!("Source {name} from {:?}", self.side).to_lowercase(),
+            )
+        });
+        if mode != Mode::Objects {
+            return response.on_hover_text(format!(
+                "Channel {}: {name}. The layout fixes its place; \"Move freely\" lets you drag it.",
+                index + 1
+            ));
+        }
+        self.drag(&response, index);
+        let moves = if self.side == Side::Above {
+            "round the listener, nearer or further"
+        } else {
+            "up, down or across"
+        };
+        response
+            .on_hover_cursor(CursorIcon::Grab)
+            .on_hover_text(format!("Source {name}. Drag it {moves}. Double-click to reset."))
+    }
+
+    fn drag(&self, response: &Response, index: usize) {
+        let own = &self.desk.params.sources[index];
+        let pointer =
+            (response.interact_pointer_pos().unwrap_or(self.centre) - self.centre) / self.radius;
+        let (left, up) = (f64::from(-pointer.x), f64::from(-pointer.y));
+        match self.side {
+            Side::Above => self.desk.drag(response, [&own.azimuth, &own.distance_m], || {
+                let reached = (left.hypot(up)
+                    / f64::from(own.elevation.value()).to_radians().cos().max(0.2))
+                .min(0.99);
+                // The ring of unit gain holds a source that is only meant to go round.
+                let distance_m = if (reached - reach(USUAL_M)).abs() < 0.05 {
+                    USUAL_M
+                } else {
+                    HALF_WAY_M * reached / (1.0 - reached)
+                };
+                [left.atan2(up).to_degrees() as f32, distance_m as f32]
+            }),
+            Side::Behind => self.desk.drag(response, [&own.azimuth, &own.elevation], || {
+                let sphere = reach(own.distance_m.value().into()).max(left.hypot(up));
+                let front = (sphere * sphere - left * left - up * up)
+                    .max(1e-6)
+                    .sqrt()
+                    .copysign(90.0 - f64::from(own.azimuth.value().abs()));
+                let direction =
+                    Position::new(front, left, up).direction().unwrap_or(Direction::FRONT);
+                [direction.azimuth_deg() as f32, direction.elevation_deg() as f32]
+            }),
+        }
+    }
+}

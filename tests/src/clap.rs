@@ -1,0 +1,308 @@
+//! A small CLAP host round the real bundle.
+
+#![allow(unsafe_code, reason = "this is the plugin's boundary")]
+
+use std::collections::HashMap;
+use std::ffi::CString;
+use std::sync::LazyLock;
+
+use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
+use clack_extensions::latency::PluginLatency;
+use clack_extensions::params::{ParamInfoBuffer, PluginParams};
+use clack_extensions::state::PluginState;
+use clack_extensions::tail::{PluginTail, TailLength};
+use clack_host::events::event_types::{MidiEvent, MidiSysExEvent, ParamValueEvent};
+use clack_host::events::io::{OutputEventBuffer, TryPushError};
+use clack_host::extensions::{Extension, PluginExtensionSide};
+use clack_host::prelude::*;
+
+const LONGEST_BLOCK: u32 = 1 << 20;
+
+static ENTRY: LazyLock<PluginEntry> = LazyLock::new(|| {
+    // SAFETY: it is this workspace's own plugin.
+    unsafe { PluginEntry::load(crate::paths::clap()) }.expect("`cargo xtask test` makes the bundle")
+});
+
+/// A host that offers nothing.
+pub struct Host;
+
+impl SharedHandler<'_> for Host {
+    fn request_restart(&self) {}
+    fn request_process(&self) {}
+    fn request_callback(&self) {}
+}
+
+impl HostHandlers for Host {
+    type Shared<'a> = Self;
+    type MainThread<'a> = ();
+    type AudioProcessor<'a> = ();
+}
+
+/// Something that happens at a sample of a block.
+#[derive(Debug, Clone)]
+pub enum Event {
+    /// A parameter's name, and its new value as a user would type it.
+    Set(u32, String, String),
+    /// A MIDI message, short or SysEx.
+    Midi(u32, Vec<u8>),
+}
+
+/// A parameter changes at a sample.
+pub fn set_at(time: u32, name: &str, text: impl ToString) -> Event {
+    Event::Set(time, name.into(), text.to_string())
+}
+
+/// The events that a plugin has sent.
+#[derive(Default)]
+pub struct Sent {
+    /// Each SysEx message.
+    pub sysex: Vec<Vec<u8>>,
+    /// How many there were of any other kind.
+    pub others: usize,
+}
+
+impl OutputEventBuffer for Sent {
+    fn try_push(&mut self, event: &UnknownEvent) -> Result<(), TryPushError> {
+        match event.as_event::<MidiSysExEvent>() {
+            // SAFETY: the message is valid for the length of this call.
+            Some(sysex) => self.sysex.push(unsafe { sysex.data() }.into()),
+            None => self.others += 1,
+        }
+        Ok(())
+    }
+}
+
+/// An instance.
+pub struct Plugin {
+    processor: Option<StartedPluginAudioProcessor<Host>>,
+    /// For what this host has no method for.
+    pub instance: PluginInstance<Host>,
+    /// Each parameter's id and group, by its name.
+    pub params: HashMap<String, (ClapId, String)>,
+    /// What it has sent to the host.
+    pub sent: Sent,
+}
+
+impl Default for Plugin {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Plugin {
+    /// Not yet active.
+    pub fn new() -> Self {
+        let info = HostInfo::new("Tragus tests", "Tragus", "", "1").expect("the texts are plain");
+        let instance =
+            PluginInstance::new(|_| Host, |_| (), &ENTRY, c"audio.tragus.renderer", &info)
+                .expect("the plugin has its id");
+        let mut plugin =
+            Self { processor: None, instance, params: HashMap::new(), sent: Sent::default() };
+        let (params, mut buffer) = (plugin.extension::<PluginParams>(), ParamInfoBuffer::new());
+        let handle = plugin.instance.plugin_handle();
+        for index in 0..params.count(&handle) {
+            let info = params.get_info(&handle, index, &mut buffer).expect("the index is in range");
+            plugin.params.insert(
+                String::from_utf8_lossy(info.name).into(),
+                (info.id, String::from_utf8_lossy(info.module).into()),
+            );
+        }
+        plugin
+    }
+
+    /// Active at 48 kHz, with these parameters set.
+    pub fn with(channels: usize, settings: &[(&str, &str)]) -> Self {
+        let mut plugin = Self::new();
+        settings.iter().for_each(|(name, text)| plugin.set(name, text));
+        plugin.activate(channels, 48_000.0);
+        plugin
+    }
+
+    /// An extension that the plugin must have.
+    pub fn extension<E: Extension<ExtensionSide = PluginExtensionSide>>(&mut self) -> E {
+        self.instance.plugin_handle().get_extension().expect("the plugin has the extension")
+    }
+
+    /// Activates it, or does so anew.
+    pub fn activate(&mut self, channels: usize, sample_rate: f64) {
+        self.deactivate();
+        let (configs, mut buffer) =
+            (self.extension::<PluginAudioPortsConfig>(), AudioPortsConfigBuffer::new());
+        let handle = self.instance.plugin_handle();
+        let fitting = (0..configs.count(&handle)).find_map(|index| {
+            configs
+                .get(&handle, index, &mut buffer)
+                .filter(|config| {
+                    config.main_input.is_some_and(|port| port.channel_count as usize == channels)
+                })
+                .map(|config| config.id)
+        });
+        configs
+            .select(&handle, fitting.expect("it has a layout of this size"))
+            .expect("it takes its own layout");
+        let configuration = PluginAudioConfiguration {
+            sample_rate,
+            min_frames_count: 1,
+            max_frames_count: LONGEST_BLOCK,
+        };
+        let processor = self.instance.activate(|_, _| (), configuration).expect("it activates");
+        self.processor = Some(processor.start_processing().expect("it starts"));
+    }
+
+    /// Does nothing unless it is active.
+    pub fn deactivate(&mut self) {
+        if let Some(processor) = self.processor.take() {
+            self.instance.deactivate(processor.stop_processing());
+        }
+    }
+
+    fn running(&mut self) -> &mut StartedPluginAudioProcessor<Host> {
+        self.processor.as_mut().expect("it is active")
+    }
+
+    /// As a host does when its transport jumps.
+    pub fn reset(&mut self) {
+        self.running().reset();
+    }
+
+    fn id(&self, name: &str) -> ClapId {
+        self.params.get(name).unwrap_or_else(|| panic!("there is no parameter {name}")).0
+    }
+
+    fn buffer_of(&mut self, events: &[Event]) -> EventBuffer {
+        let (params, mut buffer) = (self.extension::<PluginParams>(), EventBuffer::new());
+        for event in events {
+            match event {
+                Event::Set(time, name, text) => {
+                    let (id, typed) =
+                        (self.id(name), CString::new(text.as_str()).expect("the text is plain"));
+                    let value = params
+                        .text_to_value(&self.instance.plugin_handle(), id, &typed)
+                        .unwrap_or_else(|| panic!("{name} does not take {text}"));
+                    buffer.push(&ParamValueEvent::new(*time, id, Pckn::match_all(), value));
+                }
+                Event::Midi(time, bytes) => match bytes[..] {
+                    [status @ ..0xF0, first, second] => {
+                        buffer.push(&MidiEvent::new(*time, 0, [status, first, second]))
+                    }
+                    // SAFETY: the callers are done with the buffer before they are with `events`.
+                    _ => buffer.push(&unsafe { MidiSysExEvent::new(*time, 0, bytes) }),
+                },
+            }
+        }
+        buffer
+    }
+
+    /// Sets a parameter between blocks, as a user would type it.
+    pub fn set(&mut self, name: &str, text: impl ToString) {
+        let (params, events, mut output) = (
+            self.extension::<PluginParams>(),
+            self.buffer_of(&[set_at(0, name, text)]),
+            EventBuffer::new(),
+        );
+        match (&mut self.processor, self.instance.inactive_plugin_handle()) {
+            (Some(processor), _) => params.flush_active(
+                &mut processor.plugin_handle(),
+                &events.as_input(),
+                &mut output.as_output(),
+            ),
+            (None, handle) => params.flush(
+                &mut handle.expect("it is not active"),
+                &events.as_input(),
+                &mut output.as_output(),
+            ),
+        }
+    }
+
+    /// A parameter's value as the host shows it.
+    pub fn text(&mut self, name: &str) -> String {
+        let (params, id, mut buffer) = (self.extension::<PluginParams>(), self.id(name), [0; 256]);
+        let handle = self.instance.plugin_handle();
+        let value = params.get_value(&handle, id).expect("it has a value");
+        String::from_utf8_lossy(
+            params.value_to_text(&handle, id, value, &mut buffer).expect("it has a text"),
+        )
+        .into()
+    }
+
+    /// One block. Returns all its output channels.
+    pub fn process(&mut self, inputs: &[Vec<f32>], events: &[Event]) -> Vec<Vec<f32>> {
+        let (mut inputs, incoming) = (inputs.to_vec(), self.buffer_of(events));
+        let mut outputs = vec![vec![f32::NAN; inputs[0].len()]; inputs.len().max(2)];
+        let [mut input_ports, mut output_ports] =
+            [(); 2].map(|()| AudioPorts::with_capacity(outputs.len(), 1));
+        let channels =
+            AudioPortBufferType::f32_input_only(inputs.iter_mut().map(InputChannel::variable));
+        let input = input_ports.with_input_buffers([AudioPortBuffer { latency: 0, channels }]);
+        let channels =
+            AudioPortBufferType::f32_output_only(outputs.iter_mut().map(Vec::as_mut_slice));
+        let mut output =
+            output_ports.with_output_buffers([AudioPortBuffer { latency: 0, channels }]);
+        let processor = self.processor.as_mut().expect("it is active");
+        processor
+            .process(
+                &input,
+                &mut output,
+                &incoming.as_input(),
+                &mut OutputEvents::from_buffer(&mut self.sent),
+                None,
+                None,
+            )
+            .expect("it processes");
+        outputs
+    }
+
+    /// Plays `inputs` in blocks. `next` gets each block's first sample, and gives its length and events.
+    pub fn play(
+        &mut self,
+        inputs: &[Vec<f32>],
+        mut next: impl FnMut(&mut Self, usize) -> (usize, Vec<Event>),
+    ) -> Vec<Vec<f32>> {
+        let (mut outputs, mut start) = (vec![Vec::new(); inputs.len().max(2)], 0);
+        while start < inputs[0].len() {
+            let (length, events) = next(self, start);
+            let end = inputs[0].len().min(start + length);
+            let block: Vec<Vec<f32>> =
+                inputs.iter().map(|input| input[start..end].into()).collect();
+            outputs
+                .iter_mut()
+                .zip(self.process(&block, &events))
+                .for_each(|(all, block)| all.extend(block));
+            start = end;
+        }
+        outputs
+    }
+
+    /// The tail that it reports.
+    pub fn tail_samples(&mut self) -> u32 {
+        match self.extension::<PluginTail>().get(&self.running().plugin_handle()) {
+            TailLength::Finite(samples) => samples,
+            TailLength::Infinite => u32::MAX,
+        }
+    }
+
+    /// The latency that it reports.
+    pub fn latency_samples(&mut self) -> u32 {
+        self.extension::<PluginLatency>().get(&self.instance.plugin_handle())
+    }
+
+    /// What a project would store.
+    pub fn save(&mut self) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        self.extension::<PluginState>()
+            .save(&self.instance.plugin_handle(), &mut bytes)
+            .expect("it saves");
+        bytes
+    }
+
+    /// Returns whether the plugin took the state.
+    pub fn load(&mut self, mut state: &[u8]) -> bool {
+        self.extension::<PluginState>().load(&self.instance.plugin_handle(), &mut state).is_ok()
+    }
+}
+
+impl Drop for Plugin {
+    fn drop(&mut self) {
+        self.deactivate();
+    }
+}

@@ -1,0 +1,62 @@
+//! Where things are.
+
+use std::env::consts::EXE_SUFFIX;
+use std::path::{Path, PathBuf};
+
+/// The workspace.
+pub fn root() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("the crate is in the workspace").into()
+}
+
+/// Cargo's output folder.
+pub fn target() -> PathBuf {
+    root().join(std::env::var_os("CARGO_TARGET_DIR").unwrap_or_else(|| "target".into()))
+}
+
+/// The Python of the project's virtual environment.
+pub fn python() -> PathBuf {
+    target().join(if cfg!(windows) { "venv/Scripts/python.exe" } else { "venv/bin/python" })
+}
+
+/// The CLAP bundle.
+pub fn clap() -> PathBuf {
+    target().join("bundled/Tragus.clap")
+}
+
+/// The VST3 bundle.
+pub fn vst3() -> PathBuf {
+    target().join("bundled/Tragus.vst3")
+}
+
+/// The command line, optimised.
+pub fn program() -> PathBuf {
+    target().join(format!("release/tragus{EXE_SUFFIX}"))
+}
+
+/// A file that an earlier release wrote.
+pub fn fixture(name: &str) -> PathBuf {
+    root().join("tests/fixtures").join(name)
+}
+
+/// Whether a program is on the PATH.
+pub fn on_path(name: &str) -> bool {
+    let folders = std::env::var_os("PATH").unwrap_or_default();
+    std::env::split_paths(&folders)
+        .any(|folder| folder.join(format!("{name}{EXE_SUFFIX}")).is_file())
+}
+
+/// The public SOFA file of this name, or `None` if `TRAGUS_CORPUS` is not set. The variable names
+/// the folder of the files, or the one above it in which that is `hrtf`.
+///
+/// # Panics
+/// If it is set and the file is missing.
+pub fn corpus(name: &str) -> Option<PathBuf> {
+    let folder = root().join(std::env::var_os("TRAGUS_CORPUS")?);
+    let path = [folder.join("hrtf"), folder.clone()]
+        .map(|folder| folder.join(format!("{name}.sofa")))
+        .into_iter()
+        .find(|path| path.is_file());
+    Some(path.unwrap_or_else(|| {
+        panic!("TRAGUS_CORPUS is set, but {} has no {name}.sofa", folder.display())
+    }))
+}

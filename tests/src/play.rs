@@ -1,0 +1,62 @@
+//! Short ways to hear an engine.
+
+use std::sync::LazyLock;
+
+use tragus_core::{Direction, Engine, Model, Scene, Source, Tone};
+
+use crate::signal::{Ears, click};
+
+/// The usual rate.
+pub const RATE_HZ: f64 = 48_000.0;
+
+/// The built-in KU 100.
+pub static KU100: LazyLock<Model> =
+    LazyLock::new(|| Model::from_bytes(tragus_assets::KU100).expect("the built-in head is sound"));
+/// The built-in KEMAR.
+pub static KEMAR: LazyLock<Model> =
+    LazyLock::new(|| Model::from_bytes(tragus_assets::KEMAR).expect("the built-in head is sound"));
+
+/// A source at the distance of the measurement.
+pub fn at(azimuth: f64, elevation: f64) -> Source {
+    Source::new(Direction::from_degrees(azimuth, elevation))
+}
+
+/// An engine with one input.
+pub fn engine(model: &Model, rate_hz: f64, tone: Tone) -> Engine {
+    let mut engine = Engine::builder(model, rate_hz).build().expect("the rate is in range");
+    engine.scene_mut().tone = tone;
+    engine
+}
+
+/// Plays all of `inputs`. `update` gets the sample by which each scene is fully heard.
+pub fn moving(
+    engine: &mut Engine,
+    inputs: &[Vec<f32>],
+    update: impl FnMut(&mut Scene, usize),
+) -> Ears {
+    let [mut left, mut right] = [(); 2].map(|()| vec![0.0; inputs[0].len()]);
+    engine.process_with(inputs, &mut left, &mut right, update).expect("the buffers fit");
+    [left, right]
+}
+
+/// Plays all of `inputs` with the scene as it is.
+pub fn still(engine: &mut Engine, inputs: &[Vec<f32>]) -> Ears {
+    moving(engine, inputs, |_, _| {})
+}
+
+/// The whole response of an engine with one input, from a fresh start.
+pub fn impulse(engine: &mut Engine, source: Source) -> Ears {
+    engine.scene_mut().sources[0] = source;
+    engine.reset();
+    still(engine, &[click(engine.tail_samples() + 1)])
+}
+
+/// The whole response of an Ambisonic engine to a click with these gains in its channels.
+pub fn encoded(engine: &mut Engine, gains: &[f64]) -> Ears {
+    let channel = |&gain: &f64| {
+        click(engine.tail_samples() + 1).iter().map(|sample| sample * gain as f32).collect()
+    };
+    let inputs: Vec<Vec<f32>> = gains.iter().map(channel).collect();
+    engine.reset();
+    still(engine, &inputs)
+}
