@@ -1,4 +1,4 @@
-//! A process's memory, where the system tells it.
+//! This process's memory, where the system tells it.
 
 fn status_mb(key: &str) -> Option<f64> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
@@ -12,7 +12,7 @@ fn status_mb(key: &str) -> Option<f64> {
     Some(kilobytes / 1024.0)
 }
 
-/// What this process holds now.
+/// What it holds now.
 pub fn resident_mb() -> Option<f64> {
     status_mb("VmRSS:")
 }

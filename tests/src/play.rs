@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use tragus_core::{Direction, Engine, Model, Scene, Source, Tone};
 
-use crate::signal::{Ears, click};
+use crate::signal::{Ears, click, spiral, third_octaves_db};
 
 /// The usual rate.
 pub const RATE_HZ: f64 = 48_000.0;
@@ -59,4 +59,14 @@ pub fn encoded(engine: &mut Engine, gains: &[f64]) -> Ears {
     let inputs: Vec<Vec<f32>> = gains.iter().map(channel).collect();
     engine.reset();
     still(engine, &inputs)
+}
+
+/// The mean level at the ears, in third octaves from 40 Hz to 16 kHz, of sound from all round.
+pub fn diffuse_field_db(model: &Model, tone: Tone) -> Vec<f64> {
+    let mut engine = engine(model, RATE_HZ, tone);
+    let responses: Vec<Vec<f32>> = spiral(311)
+        .into_iter()
+        .flat_map(|direction| impulse(&mut engine, Source::new(direction)))
+        .collect();
+    third_octaves_db(&responses, RATE_HZ)
 }

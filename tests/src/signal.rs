@@ -174,3 +174,20 @@ pub fn ambix(order: usize, direction: tragus_core::Direction) -> Vec<f64> {
     };
     (0..=order as i32).flat_map(|l| (-l..=l).map(move |m| gain(l, m))).collect()
 }
+
+/// The mean power gain of some filters, in third octaves from 40 Hz to 16 kHz.
+pub fn third_octaves_db(filters: &[Vec<f32>], rate_hz: f64) -> Vec<f64> {
+    const SIZE: usize = 16_384;
+    let mut powers = vec![0.0; SIZE / 2 + 1];
+    for taps in filters {
+        powers
+            .iter_mut()
+            .zip(spectrum(taps, SIZE))
+            .for_each(|(power, bin)| *power += bin.norm_sqr() / filters.len() as f64);
+    }
+    let bin = |band: f64| (10f64.powf(band / 10.0) * SIZE as f64 / rate_hz) as usize;
+    (16..=42)
+        .map(f64::from)
+        .map(|band| db(mean(powers[bin(band - 0.5)..=bin(band + 0.5)].iter().copied())))
+        .collect()
+}

@@ -8,7 +8,7 @@ use anyhow::{Context, Result, ensure};
 use sha2::{Digest, Sha256};
 use tragus_core::{Credits, FitOptions, HrirSet, Method, Model};
 
-use crate::shell;
+use crate::{paths, shell};
 
 const KU100_SHA256: &str = "519a9566c5e6ed27dd1ecb8a931baa48375ac95c9107bd3170533e5767c0516d";
 const KEMAR_SHA256: &str = "2768ac841213a7ae11d1ea7fd0f25a69b39216102dc5dd913ea6ba0f0dc57e28";
@@ -20,7 +20,7 @@ fn source(
     sha256: &str,
     fetch: impl FnOnce(&Path) -> Result<()>,
 ) -> Result<PathBuf> {
-    let folder = shell::target().join("sources").join(name);
+    let folder = paths::target().join("sources").join(name);
     let path = folder.join(inside);
     if !path.exists() {
         fs::create_dir_all(&folder)?;
@@ -67,8 +67,8 @@ pub fn rebuild() -> Result<()> {
         ("kemar", HrirSet::open(kemar_sofa()?)?.with_credits(kemar)),
     ];
     for (name, set) in heads {
-        let model = Model::fit(&set, &FitOptions::new().method(Method::Hybrid).order(16))?;
-        let path = shell::root().join(format!("assets/heads/{name}.tragus"));
+        let model = Model::fit(&set, &FitOptions::new().method(Method::Hybrid))?;
+        let path = paths::root().join(format!("assets/heads/{name}.tragus"));
         fs::write(&path, model.to_bytes())?;
         println!("Wrote {}: {:?}", path.display(), model.info());
     }

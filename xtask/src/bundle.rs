@@ -4,22 +4,22 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 
-use crate::shell;
+use crate::{paths, shell};
 
-/// Builds both bundles and the command line, optimised. Returns the CLAP's path and the VST3's.
+/// The optimised build of everything but the tasks.
+pub const RELEASE: [&str; 5] = ["--release", "--locked", "--workspace", "--exclude", "xtask"];
+
+/// Builds both bundles and the command line. Returns the CLAP's path and the VST3's.
 pub fn build() -> Result<[PathBuf; 2]> {
-    // One build for the whole workspace, so that the tests can reuse its dependencies.
-    shell::run(&mut shell::cargo([
-        "build",
-        "--release",
-        "--locked",
-        "--workspace",
-        "--exclude",
-        "xtask",
-    ]))?;
-    std::env::set_current_dir(shell::root())?;
-    nice_plug_xtask::bundle(&shell::target(), "tragus-plugin", &["--release".into()], false)?;
-    Ok([tragus_tests::paths::clap(), tragus_tests::paths::vst3()])
+    shell::run(shell::cargo(["build"]).args(RELEASE).args(["--exclude", "tragus-tests"]))?;
+    pack()
+}
+
+/// Makes the bundles of the library that was last built.
+pub fn pack() -> Result<[PathBuf; 2]> {
+    std::env::set_current_dir(paths::root())?;
+    nice_plug_xtask::bundle(&paths::target(), "tragus-plugin", &["--release".into()], false)?;
+    Ok([paths::clap(), paths::vst3()])
 }
 
 pub fn install() -> Result<()> {

@@ -6,7 +6,7 @@ use std::process::Command;
 
 use anyhow::{Result, ensure};
 
-use crate::{bundle, shell};
+use crate::{bundle, paths, shell};
 
 const COMPLETIONS: [(&str, &str); 4] = [
     ("bash", "tragus.bash"),
@@ -16,14 +16,14 @@ const COMPLETIONS: [(&str, &str); 4] = [
 ];
 
 pub fn run() -> Result<()> {
-    let (root, dist) = (shell::root(), shell::target().join("dist"));
+    let (root, dist) = (paths::root(), paths::target().join("dist"));
     let name = format!("tragus-{}-{OS}-{ARCH}", env!("CARGO_PKG_VERSION"));
     let folder = dist.join(&name);
     if folder.exists() {
         fs::remove_dir_all(&folder)?;
     }
     let [clap, vst3] = bundle::build()?;
-    let program = tragus_tests::paths::program();
+    let program = paths::program();
     let texts = ["README.md", "LICENSE-MIT", "LICENSE-APACHE", "docs"]
         .map(|text| (root.join(text), text.to_owned()));
     let built = [

@@ -1,9 +1,14 @@
 //! Builds, tests, measures and packs Tragus: `cargo xtask <command>`.
 
+#[cfg(feature = "engine")]
 mod assets;
+#[cfg(feature = "engine")]
 mod bench;
 mod bundle;
 mod dist;
+#[allow(dead_code, reason = "the tests use the rest")]
+#[path = "../../tests/src/paths.rs"]
+mod paths;
 mod shell;
 mod test;
 mod validate;
@@ -20,6 +25,9 @@ enum Task {
     Install,
     /// Run every test. Those on public SOFA files run if TRAGUS_CORPUS names their folder.
     Test {
+        /// Build the standalone app too, for its test. On Linux it needs the ALSA and JACK headers.
+        #[arg(long)]
+        standalone: bool,
         /// Passed on to `cargo test`.
         #[arg(allow_hyphen_values = true, trailing_var_arg = true)]
         arguments: Vec<String>,
@@ -27,7 +35,15 @@ enum Task {
     /// Check the bundles in our own hosts, then with the validators that are on the PATH.
     Validate,
     /// Time the engine beside sofar's renderer.
+    #[cfg(feature = "engine")]
     Bench(bench::Arguments),
+    /// Time the engine beside sofar's renderer.
+    #[cfg(not(feature = "engine"))]
+    #[command(disable_help_flag = true)]
+    Bench {
+        #[arg(allow_hyphen_values = true)]
+        arguments: Vec<String>,
+    },
     /// Fit the built-in heads anew from their pinned sources.
     Assets,
     /// Make an archive of the bundles and the command line in target/dist.
@@ -38,10 +54,18 @@ fn main() -> Result<()> {
     match Task::parse() {
         Task::Bundle => bundle::build().map(drop),
         Task::Install => bundle::install(),
-        Task::Test { arguments } => test::run(&arguments),
+        Task::Test { standalone, arguments } => test::run(standalone, &arguments),
         Task::Validate => validate::run(),
+        #[cfg(feature = "engine")]
         Task::Bench(arguments) => bench::run(&arguments),
+        #[cfg(feature = "engine")]
         Task::Assets => assets::rebuild(),
+        #[cfg(not(feature = "engine"))]
+        Task::Bench { .. } | Task::Assets => shell::run(
+            shell::cargo("run --release --locked --package xtask --features engine --".split(' '))
+                .args(std::env::args_os().skip(1))
+                .current_dir(std::env::current_dir()?),
+        ),
         Task::Dist => dist::run(),
     }
 }

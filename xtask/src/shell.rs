@@ -1,4 +1,4 @@
-//! Places and programs.
+//! Runs programs, and copies files.
 
 use std::ffi::OsStr;
 use std::fs;
@@ -7,7 +7,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
-pub use tragus_tests::paths::{root, target};
+use crate::paths::{self, root, target};
 
 /// Runs a command to its end, and fails if it does.
 pub fn run(command: &mut Command) -> Result<()> {
@@ -27,7 +27,7 @@ pub fn cargo(arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Command 
 /// The Python of the project's own virtual environment, which is made if it is not there or its
 /// requirements have changed.
 pub fn python() -> Result<PathBuf> {
-    let (python, folder) = (tragus_tests::paths::python(), target().join("venv"));
+    let (python, folder) = (paths::python(), target().join("venv"));
     let (requirements, installed) =
         (root().join("tests/requirements.txt"), folder.join("requirements.txt"));
     if !python.exists() || fs::read(&installed).ok() != Some(fs::read(&requirements)?) {

@@ -5,14 +5,20 @@ use anyhow::Result;
 use crate::{bundle, shell};
 
 /// Builds what the end-to-end tests load, and runs `cargo test` with these arguments.
-pub fn run(arguments: &[String]) -> Result<()> {
+pub fn run(standalone: bool, arguments: &[String]) -> Result<()> {
+    let cargo = |command: &str| {
+        let mut cargo = shell::cargo([command]);
+        cargo
+            .args(bundle::RELEASE)
+            .args(standalone.then_some("--features=tragus-plugin/standalone"));
+        cargo
+    };
     shell::python()?;
-    bundle::build()?;
+    // In one build with the tests, because their dependencies would otherwise cause a second.
+    shell::run(cargo("build").args(["--lib", "--bins", "--tests"]))?;
+    bundle::pack()?;
     if std::env::var_os("TRAGUS_CORPUS").is_none() {
         eprintln!("TRAGUS_CORPUS is not set, so the tests on public SOFA files are skipped.");
     }
-    shell::run(
-        shell::cargo(["test", "--release", "--locked", "--workspace", "--exclude", "xtask"])
-            .args(arguments),
-    )
+    shell::run(cargo("test").args(arguments))
 }

@@ -3,12 +3,11 @@
 use std::process::Command;
 
 use anyhow::Result;
-use tragus_tests::paths;
 
-use crate::{shell, test};
+use crate::{paths, shell, test};
 
 pub fn run() -> Result<()> {
-    test::run(&["--test", "plugin"].map(String::from))?;
+    test::run(false, &["--test", "plugin"].map(String::from))?;
     let validators = [
         ("clap-validator", &["validate", "--only-failed"][..], paths::clap()),
         (

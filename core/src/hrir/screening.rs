@@ -136,8 +136,10 @@ fn without_repeats(kept: Vec<Kept>, warnings: &mut Vec<String>) -> Vec<Kept> {
         .filter(|&at| firsts[at] != at && directions[at].0.z.abs() < 0.999_999)
         .count();
     if repeats > 0 {
-        warnings
-            .push(format!("{repeats} measurements repeat a direction; using the first of each"));
+        warnings.push(format!(
+            "{repeats} of {} measurements repeat a direction; using the first of each",
+            kept.len()
+        ));
     }
     distinct
 }

@@ -1,1 +1,301 @@
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
+use assert_no_alloc::{AllocDisabler, assert_no_alloc, reset_violation_count, violation_count};
+use nice_plug::prelude::{Params, SysExMessage};
+use tragus_tests::play::RATE_HZ;
+use tragus_tests::program::{Folder, Outcome};
+use tragus_tests::signal::{click_db, db, difference_db, energy, noise, sine};
+use tragus_tests::sofa::Sofa;
+use tragus_tests::udp::{osc, send};
+use tragus_tests::{at_most, eventually, memory, paths};
+
+use super::{Midi, SysEx};
+use crate::params::Slot;
+use crate::session::{Job, Message, Origin};
+use crate::testing::Instance;
+
+#[global_allocator]
+static ALLOCATOR: AllocDisabler = AllocDisabler;
+
+fn kemar() -> Origin {
+    Origin::BuiltIn("kemar".into())
+}
+
+fn stereo_noise() -> [Vec<f32>; 2] {
+    [noise(1, 6000), noise(2, 6000)]
+}
+
+#[test]
+fn a_project_with_a_fitted_head_sounds_the_same_from_its_first_sample_without_the_file() {
+    let (folder, mut saved, mut reopened) = (Folder::default(), Instance::new(2), Instance::new(2));
+    saved.load(0, Origin::File(Sofa::sphere(50).write(&folder, "mine.sofa")));
+    let (state, truth) = (saved.params.serialize_fields(), saved.play(&stereo_noise()));
+    drop((folder, saved));
+    assert!(difference_db(&Instance::new(2).play(&stereo_noise()), &truth) > -10.0);
+    reopened.params.deserialize_fields(&state);
+    assert_eq!(reopened.play(&stereo_noise()), truth);
+}
+
+#[test]
+fn instances_share_a_model() {
+    let [first, second] = [Instance::new(2), Instance::new(6)];
+    first.load(0, Origin::File(paths::fixture("model-v1/supdeq.tragus")));
+    second.params.deserialize_fields(&first.params.serialize_fields());
+    let [first, second] =
+        [first, second].map(|instance| instance.params.session.contents().head(0).unwrap());
+    assert!(Arc::ptr_eq(&first, &second) && first.model.info().credits.name == "Sphere");
+}
+
+#[test]
+fn a_failed_or_cancelled_load_keeps_the_old_head_and_newer_state_says_so() {
+    let (folder, mut instance) = (Folder::default(), Instance::new(2));
+    let session = instance.params.session.clone();
+    instance.load(0, kemar());
+    let truth = instance.play(&stereo_noise());
+    instance.load(0, Origin::File(folder.write("cut.sofa", &Sofa::sphere(20).bytes()[..5000])));
+    assert!(
+        matches!(session.message(), Some(Message::Error(cause)) if cause.contains("cut.sofa: the SOFA file is damaged"))
+    );
+
+    session.load(Job::Head {
+        slot: 0,
+        origin: Origin::File(Sofa::sphere(3000).write(&folder, "large.sofa")),
+        method: Default::default(),
+        order: None,
+    });
+    session.cancel();
+    session.close();
+    assert_eq!(session.message(), None);
+    instance.params.deserialize_fields(&[("session".into(), "{\"version\":2}".into())].into());
+    assert!(
+        matches!(session.message(), Some(Message::Error(cause)) if cause.contains("later Tragus"))
+    );
+    instance.processor.reset();
+    assert_eq!(instance.play(&stereo_noise()), truth);
+}
+
+#[test]
+fn a_swap_or_a_switch_under_a_steady_sine_does_not_click() {
+    let (mut instance, tone, mut ears) =
+        (Instance::new(2), sine(440.0, RATE_HZ, 50_000), [Vec::new(), Vec::new()]);
+    for (turn, tone) in tone.chunks(10_000).enumerate() {
+        match turn {
+            1 => instance.load(0, kemar()),
+            2 => instance.load(1, Origin::File(paths::fixture("model-v1/hybrid.tragus"))),
+            3 => instance.set(&instance.params.head.slot, Slot::B),
+            _ => {}
+        }
+        for block in tone.chunks(333) {
+            ears.iter_mut()
+                .zip(instance.play(&[block.into(), vec![0.0; block.len()]]))
+                .for_each(|(ear, block)| ear.extend(block));
+        }
+    }
+    assert!(
+        difference_db(&[ears[0][45_000..].into()], &[ears[0][3000..].into()]) > -30.0,
+        "the head has changed"
+    );
+    at_most(
+        "click of a swap",
+        click_db(&ears.map(|ear| ear[1000..].to_vec()), 440.0, RATE_HZ),
+        -60.0,
+    );
+}
+
+#[test]
+fn a_and_b_are_matched_in_level_even_raw() {
+    let (folder, mut quiet, mut instance) = (Folder::default(), Sofa::sphere(50), Instance::new(2));
+    quiet.get("Data.IR").values.iter_mut().for_each(|tap| *tap /= 100.0);
+    instance.load(1, Origin::File(quiet.write(&folder, "quiet.sofa")));
+    for neutral in [true, false] {
+        instance.set(&instance.params.head.neutral, neutral);
+        let [a, b] = [Slot::A, Slot::B].map(|slot| {
+            instance.set(&instance.params.head.slot, slot);
+            instance.processor.reset();
+            energy(
+                &instance.play(&[sine(500.0, RATE_HZ, 6000), sine(700.0, RATE_HZ, 6000)]).concat(),
+            )
+        });
+        at_most("B against A", db(b / a).abs(), 2.0);
+    }
+}
+
+#[test]
+fn mute_solo_and_the_channel_check_choose_what_plays() {
+    let (mut instance, [left, right]) = (Instance::new(2), stereo_noise());
+    let (session, truth) =
+        (instance.params.session.clone(), Instance::new(2).play(&[left.clone(), vec![0.0; 6000]]));
+    for (marks, channel) in [(&session.live.muted, 1), (&session.live.soloed, 0)] {
+        marks.toggle(channel);
+        instance.processor.reset();
+        assert!(difference_db(&instance.play(&[left.clone(), right.clone()]), &truth) < -120.0);
+        marks.toggle(channel);
+    }
+    session.live.checking.store(true, Relaxed);
+    let leans: Vec<(usize, bool)> = (0..4)
+        .map(|_| instance.play(&[vec![0.0; 21_000], vec![0.0; 21_000]]))
+        .map(|ears| (session.live.checked.load(Relaxed), energy(&ears[0]) > energy(&ears[1])))
+        .collect();
+    assert_eq!(leans, [(0, true), (0, true), (1, false), (1, false)]);
+    instance.play(&stereo_noise());
+    assert!(!session.live.checking.load(Relaxed));
+}
+
+/// Runs a test again in a process where nothing else takes memory, unless this is that process.
+fn is_alone(test: &str) -> bool {
+    let alone = std::env::var_os("TRAGUS_ALONE").is_some();
+    if !alone {
+        let mut again = std::process::Command::new(std::env::current_exe().unwrap());
+        // With one arena that is trimmed at once, glibc holds what is in use and little more.
+        again.args([test, "--nocapture"]).envs([
+            ("TRAGUS_ALONE", "1"),
+            ("MALLOC_ARENA_MAX", "1"),
+            ("MALLOC_MMAP_THRESHOLD_", "65536"),
+        ]);
+        let printed = Outcome::of(&mut again).ok().out;
+        assert!(printed.contains("1 passed"));
+        print!("{printed}");
+    }
+    alone
+}
+
+#[test]
+fn ten_minutes_of_random_use_stay_finite_allocate_nothing_and_do_not_grow() {
+    if !is_alone("ten_minutes_of_random_use") {
+        return;
+    }
+    let (folder, mut instance, mut random) =
+        (Folder::default(), Instance::new(4), fastrand::Rng::with_seed(7));
+    let (session, input) = (instance.params.session.clone(), noise(1, 4096));
+    let eq =
+        folder.write("eq.txt", "Filter: ON PK Fc 900 Hz Gain 4 dB Q 2\nGraphicEQ: 500 0; 3000 -4");
+    let heads = [
+        kemar(),
+        Origin::BuiltIn("ku100".into()),
+        Origin::File(Sofa::sphere(30).write(&folder, "head.sofa")),
+        Origin::File(eq.clone()),
+    ];
+    let pointers = instance.params.param_map().into_iter().filter(|(id, _, group)| {
+        !id.ends_with("port") && (!group.starts_with("Source") || group.len() == 8)
+    });
+    let pointers: Vec<_> = pointers.map(|(_, pointer, _)| pointer).collect();
+    instance.set(&instance.params.tracker.opentrack_port, tragus_tests::udp::free_port().into());
+    instance.listen();
+    let (mut states, mut buffers, mut resident_mb, mut loud) =
+        (vec![instance.params.serialize_fields()], [[0.0; 4096]; 4], Vec::new(), 0);
+    reset_violation_count();
+    for second in 0..600 {
+        match random.u8(..16) {
+            0 | 1 => instance.load(random.usize(..2), heads[random.usize(..4)].clone()),
+            2 => session.load(Job::Eq(random.bool().then(|| eq.clone()))),
+            3 => instance.params.deserialize_fields(&states[random.usize(..states.len())]),
+            4 if states.len() < 4 => states.push(instance.params.serialize_fields()),
+            5 => session.live.checking.store(true, Relaxed),
+            _ => {}
+        }
+        let mut played = 0;
+        while played < 48_000 {
+            let length = [0, 1, 64, 735, random.usize(..=4096)][random.usize(..5)];
+            instance.automate(pointers[random.usize(..pointers.len())], random.f32());
+            let sysex = SysEx::from_buffer(&[
+                0xF0,
+                0,
+                0x21,
+                0x42,
+                0x40,
+                0,
+                random.u8(..),
+                0,
+                3,
+                0,
+                0,
+                0,
+                0xF7,
+            ])
+            .unwrap();
+            let midi = [
+                (0, Midi::Control(random.u8(14..54), random.u8(..128))),
+                (length / 2, Midi::SysEx(sysex)),
+            ];
+            buffers
+                .iter_mut()
+                .for_each(|buffer| buffer[..length].copy_from_slice(&input[..length]));
+            assert_no_alloc(|| {
+                if random.u16(..500) == 0 {
+                    instance.processor.reset();
+                }
+                instance.processor.process(
+                    &mut buffers.each_mut().map(|buffer| &mut buffer[..length]),
+                    midi.into_iter(),
+                );
+                instance.processor.tail_samples()
+            });
+            assert!(
+                buffers
+                    .iter()
+                    .all(|buffer| buffer[..length].iter().all(|sample| sample.is_finite()))
+            );
+            (played, loud) =
+                (played + length, loud + usize::from(energy(&buffers[0][..length]) > 1e-6));
+        }
+        if second % 100 == 99 {
+            eventually("idle", || session.progress().is_none());
+            instance.params.deserialize_fields(&states[0]);
+            (0..3).for_each(|_| {
+                drop((instance.play(&vec![input.clone(); 4]), session.take_out_the_trash()))
+            });
+            resident_mb.extend(memory::resident_mb());
+        }
+    }
+    assert!(violation_count() == 0 && loud > 10_000, "{} allocations", violation_count());
+    if let [_, early, .., late] = resident_mb[..] {
+        at_most(format_args!("MB gained over the last 400 s {resident_mb:.1?}"), late - early, 3.0);
+    }
+}
+
+#[test]
+fn a_flood_of_packets_sound_and_damaged_costs_no_audio_and_no_memory() {
+    if !is_alone("a_flood_of_packets") {
+        return;
+    }
+    let (mut instance, mut quiet) = (Instance::new(2), Instance::new(2));
+    let (port, session, mut random) =
+        (instance.listen(), instance.params.session.clone(), fastrand::Rng::with_seed(1));
+    let nested = (0..12).fold(osc("/yaw", &[9.0]), |inner, _| {
+        [&b"#bundle\0\0\0\0\0\0\0\0\x01"[..], &(inner.len() as u32).to_be_bytes(), &inner].concat()
+    });
+    let garbage = (0..64).map(|_| random.u8(64..)).collect();
+    let damaged = [
+        osc("/ypr", &[9.0; 3])[..18].into(),
+        garbage,
+        [osc("/yaw", &[9.0]), vec![0; 20_000]].concat(),
+        nested,
+        osc("/yaw", &[f32::NAN]),
+        osc("/quaternion", &[0.0; 4]),
+    ];
+    damaged.iter().for_each(|packet| send(port, packet));
+    eventually("each is counted", || session.tracker.status().damaged == 6);
+
+    // A hundred packets for every 10 ms of audio, as fast as they can be sent.
+    let (input, mut before_mb) = ([noise(1, 480), noise(2, 480)], None);
+    for block in 0..600 {
+        (0..100).for_each(|at| {
+            send(
+                port,
+                &damaged
+                    .get(at)
+                    .cloned()
+                    .unwrap_or_else(|| osc(if at % 2 == 0 { "/yaw" } else { "/other" }, &[0.0])),
+            )
+        });
+        assert_eq!(instance.play(&input), quiet.play(&input));
+        before_mb = before_mb.or(memory::resident_mb().filter(|_| block == 50));
+    }
+    assert!(session.tracker.status().damaged > 600 && session.tracker.status().sender.is_some());
+    at_most(
+        "MB gained in the flood",
+        memory::resident_mb().zip(before_mb).map_or(0.0, |(after, before)| after - before),
+        1.0,
+    );
+}

@@ -1,1 +1,240 @@
+use egui::{Key, Pos2, vec2};
+use egui_kittest::Harness;
+use egui_kittest::kittest::Queryable;
+use nice_plug::prelude::ParamSetter;
+use tragus_core::Pose;
+use tragus_tests::eventually;
+use tragus_tests::program::Folder;
+use tragus_tests::sofa::Sofa;
+use tragus_tests::udp::{free_port, osc, send};
 
+use super::view::View;
+use crate::params::{Input, Protocol};
+use crate::testing::Instance;
+
+struct Editor {
+    harness: Harness<'static>,
+    instance: Instance,
+}
+
+impl Editor {
+    fn new(channels: usize) -> Self {
+        let instance = Instance::new(channels);
+        let (mut view, host) = (View::new(instance.params.clone()), instance.host.clone());
+        let harness = Harness::builder()
+            .with_size(super::SIZE)
+            .with_step_dt(0.02)
+            .with_max_steps(200)
+            .build_ui(move |ui| view.show(ui, ParamSetter::new(&*host)));
+        super::theme::apply(&harness.ctx);
+        Self { harness, instance }
+    }
+
+    fn click(&mut self, label: &str) {
+        self.shows(label);
+        self.harness.get_by_label(label).click();
+        self.harness.run_steps(3);
+    }
+
+    #[track_caller]
+    fn shows(&mut self, text: &str) {
+        eventually(text, || {
+            self.harness.run_steps(3);
+            self.harness.query_all_by_label_contains(text).next().is_some()
+        });
+    }
+
+    fn place_of(&mut self, label: &str) -> Pos2 {
+        self.harness.run_steps(2);
+        self.harness.get_by_label(label).rect().center()
+    }
+
+    /// Returns the gestures that the host saw.
+    fn drag(&mut self, from: Pos2, to: Pos2) -> Vec<String> {
+        self.instance.host.0.lock().clear();
+        self.harness.hover_at(from);
+        self.harness.drag_at(from);
+        (1..=8).for_each(|step| self.harness.hover_at(from.lerp(to, step as f32 / 8.0)));
+        self.harness.drop_at(to);
+        self.harness.run_steps(2);
+        self.instance.host.0.lock().clone()
+    }
+
+    fn enter(&mut self, text: &str) {
+        self.harness.key_press_modifiers(egui::Modifiers::COMMAND, Key::A);
+        self.harness.event(egui::Event::Text(text.into()));
+        self.harness.key_press(Key::Enter);
+        self.harness.run_steps(3);
+    }
+
+    /// Types the folder into the chooser, and clicks the file in its list.
+    fn choose(&mut self, button: &str, folder: &Folder, name: &str) {
+        self.click(button);
+        self.shows("Files that end in");
+        self.click("Path");
+        self.enter(folder.as_ref().to_str().unwrap());
+        self.click(name);
+    }
+}
+
+#[test]
+fn dragging_a_source_moves_it_in_one_gesture() {
+    let mut editor = Editor::new(2);
+    let [left, right] =
+        ["source l from above", "source r from above"].map(|label| editor.place_of(label));
+    assert_eq!(editor.drag(left, right), [""; 0], "a loudspeaker stays where its layout has it");
+    editor.click("Move freely");
+    assert_eq!(editor.place_of("source 1 from above").round(), left.round());
+
+    // The two loudspeakers and the listener are the corners of an equal-sided triangle.
+    let (radius, params) = (right.x - left.x, editor.instance.params.clone());
+    let listener = left + radius * vec2(0.5, 0.75f32.sqrt());
+    let gestures = editor.drag(left, listener - vec2(radius, 0.0));
+    assert_eq!(
+        gestures,
+        [
+            "begin Source 1 Azimuth",
+            "begin Source 1 Distance",
+            "end Source 1 Azimuth",
+            "end Source 1 Distance"
+        ]
+    );
+    assert!(
+        (params.sources[0].azimuth.value() - 90.0).abs() < 0.5
+            && (params.sources[0].distance_m.value() - 3.25).abs() < 1e-3
+    );
+
+    let side = editor.place_of("source 1 from behind");
+    editor.drag(side, side + radius * vec2(0.5, -0.75f32.sqrt()));
+    assert!((params.sources[0].elevation.value() - 60.0).abs() < 0.5);
+}
+
+#[test]
+fn a_knob_is_dragged_typed_over_and_reset_by_a_double_click() {
+    let mut editor = Editor::new(2);
+    let (knob, params) = (editor.place_of("Output Gain"), editor.instance.params.clone());
+    assert_eq!(editor.drag(knob, knob + vec2(0.0, 40.0)), ["begin Output Gain", "end Output Gain"]);
+    assert!((-12.0..-8.0).contains(&params.output.gain_db.value()));
+    editor.click("Type Output Gain");
+    editor.enter("-3,5 dB");
+    assert!((params.output.gain_db.value() + 3.5).abs() < 1e-3);
+    editor.harness.run_steps(50);
+    (0..2).for_each(|_| editor.harness.get_by_label("Output Gain").click());
+    editor.harness.run_steps(2);
+    assert!(params.output.gain_db.value().abs() < 1e-4);
+}
+
+#[test]
+fn a_file_is_loaded_and_a_bad_one_shows_its_cause_and_changes_nothing() {
+    let (mut editor, folder) = (Editor::new(2), Folder::default());
+    Sofa::sphere(40).write(&folder, "mine.sofa");
+    folder.write("notes.sofa", "Not a head");
+    editor.shows("Bernschütz");
+    editor.choose("Load file…", &folder, "mine.sofa");
+    editor.shows("40 directions at 1.50 m");
+    editor.choose("Load file…", &folder, "notes.sofa");
+    editor.shows("notes.sofa: this is neither a SOFA file nor a .tragus model");
+    editor.shows("40 directions at 1.50 m");
+    editor.click("Method");
+    editor.click("ear-aligned");
+    editor.shows("ear-aligned, order 16");
+    editor.click("B");
+    editor.click("KEMAR");
+    editor.shows("710 directions");
+    editor.click("A");
+    editor.shows("40 directions");
+}
+
+#[test]
+fn an_eq_and_a_layout_are_loaded_with_what_is_amiss() {
+    let (mut editor, folder) = (Editor::new(2), Folder::default());
+    folder.write("phones.txt", "Preamp: -3 dB\nDelay: 1 ms");
+    folder.write(
+        "quad.json",
+        tragus_core::Layout::named("quad", Default::default()).unwrap().to_json(),
+    );
+    editor.click("Phones");
+    editor.choose("Load EQ…", &folder, "phones.txt");
+    editor.shows("line 2 is not applied");
+    editor.click("Input");
+    editor.choose("Load layout…", &folder, "quad.json");
+    editor.shows("quad has 4 channels and this track has 2");
+    editor.instance.set(&editor.instance.params.input.kind, Input::Ambisonics);
+    editor.shows("4, 9, 16, 25, 36, 49 or 64 channels, not 2");
+}
+
+#[test]
+fn the_tracker_tab_shows_a_busy_port_the_sender_what_it_says_and_its_silence() {
+    let (mut editor, port) = (Editor::new(2), free_port());
+    let (other_program, params) =
+        (std::net::UdpSocket::bind(("127.0.0.1", port)).unwrap(), editor.instance.params.clone());
+    editor.instance.set(&params.tracker.osc_port, port.into());
+    editor.click("Tracker");
+    editor.click("OSC");
+    assert_eq!(params.tracker.protocol.value(), Protocol::Osc);
+    editor.shows(&format!("Another program is using port {port}"));
+    drop(other_program);
+    editor.shows("Waiting for the tracker");
+    [osc("/ypr", &[25.0, 0.0, 0.0]), osc("/battery", &[1.0]), vec![1, 2, 3]]
+        .iter()
+        .for_each(|packet| send(port, packet));
+    for text in [
+        "/ypr from 127.0.0.1",
+        "Not understood: /battery",
+        "dropped: 1",
+        "The scene holds",
+        "yaw 25°",
+    ] {
+        editor.shows(text);
+    }
+    editor.click("Recentre");
+    editor.shows("yaw 0°");
+}
+
+#[test]
+fn calibration_finds_a_tracker_that_is_worn_sideways() {
+    let mut editor = Editor::new(2);
+    let (port, session) = (editor.instance.listen(), editor.instance.params.session.clone());
+    let turn_to = |yaw, pitch| {
+        let sent = Pose::from_degrees(100.0, 0.0, 0.0)
+            .then(Pose::from_degrees(yaw, pitch, 0.0))
+            .then(Pose::from_degrees(20.0, 0.0, 80.0));
+        send(port, &osc("/tragus/ypr", &sent.to_degrees().map(|degrees| degrees as f32)));
+        eventually("the pose has come", || session.tracker.tracked().pose.angle_deg(sent) < 0.01);
+    };
+    editor.click("Tracker");
+    editor.click("Calibrate…");
+    for (yaw, pitch) in [(0.0, 0.0), (40.0, 0.0), (0.0, -30.0)] {
+        turn_to(yaw, pitch);
+        editor.click("Next");
+    }
+    editor.click("Skip");
+    turn_to(-55.0, 12.0);
+    editor.shows("yaw -55°    pitch 12°    roll 0°");
+}
+
+#[test]
+fn it_redraws_while_a_level_falls_and_then_rests() {
+    let mut editor = Editor::new(12);
+    let wants_a_frame = |editor: &Editor| {
+        editor
+            .harness
+            .output()
+            .viewport_output
+            .values()
+            .any(|viewport| viewport.repaint_delay.as_secs() < 3600)
+    };
+    editor.instance.play(&vec![vec![0.9; 300]; 12]);
+    assert!(editor.instance.params.session.has_news());
+    editor.harness.run_steps(20);
+    assert!(wants_a_frame(&editor));
+    editor.click("Clip");
+    editor.harness.remove_cursor();
+    editor.harness.run_steps(200);
+    let session = &editor.instance.params.session;
+    assert!(
+        !wants_a_frame(&editor)
+            && !session.has_news()
+            && !session.live.clipped.load(std::sync::atomic::Ordering::Relaxed)
+    );
+}

@@ -1,0 +1,112 @@
+use tragus_tests::program::{Folder, Outcome};
+use tragus_tests::signal::{click, difference_db, noise};
+
+/// On the steps of eight bits, so that every format holds the very same samples.
+fn coarse(channels: u64) -> Vec<Vec<f32>> {
+    (0..channels)
+        .map(|seed| {
+            noise(seed, 9001).iter().map(|sample| (sample * 64.0).round() / 128.0).collect()
+        })
+        .collect()
+}
+
+#[test]
+fn every_format_that_libsndfile_writes_renders_alike() {
+    for (channels, options) in [
+        (1, ""),
+        (2, ""),
+        (6, ""),
+        (12, "--layout 7.1.4"),
+        (16, "--ambisonics"),
+        (64, "--ambisonics"),
+    ] {
+        let folder = Folder::default();
+        let truth = folder.render(&coarse(channels), options);
+        let names = Outcome::of(folder.python("convert.py").arg("in.wav")).ok().out;
+        assert!(names.lines().count() >= 14);
+        for name in names.lines() {
+            let ears = folder.render_file(name, options);
+            assert!(
+                ears[0].len() == truth[0].len() && difference_db(&ears, &truth) < -120.0,
+                "{name}, {channels} channels"
+            );
+        }
+    }
+}
+
+#[test]
+fn broadcast_chunks_and_the_wrong_length_of_a_pipe_do_not_matter() {
+    let folder = Folder::default();
+    let truth = folder.render(&coarse(2), "");
+    let clean = folder.read("in.wav");
+    let with_length = |length: u32| {
+        [&b"RIFF"[..], &length.to_le_bytes(), &clean[8..64], &length.to_le_bytes(), &clean[68..]]
+            .concat()
+    };
+    let broadcast =
+        [&clean[..12], b"bext\x03\0\0\0odd\0", &clean[12..], b"iXML\x04\0\0\0<a/>"].concat();
+    for bytes in [broadcast, with_length(0), with_length(u32::MAX), with_length(0x7FFF_F000)] {
+        let path = folder.write("odd.wav", bytes);
+        assert_eq!(folder.render_file("odd.wav", ""), truth);
+        Outcome::of(
+            folder.command("render - -o piped.wav").stdin(std::fs::File::open(path).unwrap()),
+        )
+        .ok();
+        assert_eq!(folder.read_wav("piped.wav"), truth);
+    }
+    folder.write("cut.wav", &clean[..8068]);
+    assert!(
+        folder
+            .run("render cut.wav -o out.wav")
+            .ok()
+            .err
+            .contains("cut.wav: the file has 1000 of the 9001 samples")
+    );
+}
+
+#[test]
+fn the_mask_says_where_the_channels_are() {
+    let folder = Folder::default();
+    let truth = folder.render(&[click(9)], "--source 180,0");
+    folder.write_wav("in.wav", 48_000, &[vec![0.0; 9], vec![0.0; 9], vec![0.0; 9], click(9)]);
+    let mut bytes = folder.read("in.wav");
+    bytes[40..44].copy_from_slice(&0x107u32.to_le_bytes());
+    folder.write("lcrs.wav", bytes);
+    assert!(difference_db(&folder.render_file("lcrs.wav", ""), &truth) < -100.0);
+}
+
+#[test]
+fn clipping_and_nan_are_reported_and_the_rate_is_kept() {
+    let folder = Folder::default();
+    folder.write_wav("in.wav", 22_050, &[vec![4.0, f32::NAN, 0.0]]);
+    let warnings = folder.run("render in.wav -o out.wav --source 90,0").ok().err;
+    assert!(warnings.contains("above full scale") && warnings.contains("NaN"), "{warnings}");
+    assert_eq!(hound::WavReader::open(folder.path("out.wav")).unwrap().spec().sample_rate, 22_050);
+}
+
+/// It writes into a pipe, so that the test needs no disk; the writer's own test has the header.
+#[cfg(target_os = "linux")]
+#[test]
+fn more_than_4_gb_stream_through_in_little_memory() {
+    const FRAMES: u64 = 540_000_000;
+    let folder = Folder::default();
+    folder.write("header.wav", b"RIFF\xff\xff\xff\xffWAVEfmt \x10\0\0\0\x01\0\x01\0\x80\xbb\0\0\0\x77\x01\0\x02\0\x10\0data\xff\xff\xff\xff");
+    let script = format!(
+        "(cat header.wav; head -c {} /dev/zero) | (ulimit -d 60000; exec \"$0\" render - -o /dev/stdout) | wc -c",
+        2 * FRAMES
+    );
+    let outcome = Outcome::of(
+        std::process::Command::new("sh")
+            .arg("-c")
+            .arg(script)
+            .arg(tragus_tests::paths::program())
+            .current_dir(&folder),
+    )
+    .ok();
+    assert_eq!(
+        outcome.out.trim().parse::<u64>().unwrap(),
+        94 + 8 * (FRAMES + 127),
+        "{}",
+        outcome.err
+    );
+}

@@ -1,0 +1,92 @@
+use tragus_tests::program::Folder;
+use tragus_tests::signal::noise;
+use tragus_tests::sofa::Sofa;
+
+#[test]
+fn a_fitted_model_carries_its_credits_and_plays_as_its_sofa_file() {
+    let folder = Folder::default();
+    Sofa::sphere(80).write(&folder, "head.sofa");
+    assert!(folder.run("fit head.sofa -o head.tragus").ok().out.contains("expected error"));
+    let (model, sofa) =
+        (folder.run("info head.tragus --json").json(), folder.run("info head.sofa --json").json());
+    for (key, value) in [("name", "Sphere"), ("author", "Tragus"), ("licence", "CC0")] {
+        assert!(model[key] == value && sofa[key] == value);
+    }
+    assert!(model["directions"] == 80 && sofa["highest_order"] == 7, "{sofa}");
+    assert_eq!(
+        folder.render(&[noise(1, 500)], "--hrtf head.tragus"),
+        folder.render(&[noise(1, 500)], "--hrtf head.sofa")
+    );
+    assert!(folder.run("info ku100").ok().out.contains("Bernschütz"));
+    assert!(
+        folder
+            .run("fit head.sofa -o head.tragus --method supdeq --order 12")
+            .ok()
+            .err
+            .contains("the highest that it can is 7")
+    );
+}
+
+#[test]
+fn evaluate_gives_a_row_for_each_method_and_order() {
+    let folder = Folder::default();
+    Sofa::sphere(700).write(&folder, "head.sofa");
+    let rows = folder
+        .run("evaluate head.sofa --method ear-aligned,nearest --order 1,6 --train 100 --json")
+        .json();
+    assert_eq!(rows.as_array().unwrap().len(), 3);
+    for key in [
+        "spectral_db",
+        "minnaar_db",
+        "nmse_db",
+        "itd_us",
+        "ild_db",
+        "phase_percent",
+        "envelope_percent",
+        "lsd_db",
+    ] {
+        assert!(rows[1][key].as_f64().unwrap() < rows[0][key].as_f64().unwrap(), "{key}");
+    }
+    assert!(
+        rows[2]["method"] == "nearest"
+            && rows[2]["train"] == 100
+            && rows[2]["test"] == 240
+            && rows[1]["order"] == 6
+            && rows[1]["model_bytes"].as_u64() > Some(1000)
+    );
+}
+
+#[test]
+fn the_report_stands_alone_and_text_from_the_file_stays_text() {
+    let (folder, mut sofa) = (Folder::default(), Sofa::sphere(200));
+    sofa.attributes.insert("ListenerShortName", "<script>alert(1)</script>\u{1b}[2J".into());
+    sofa.write(&folder, "head.sofa");
+    let outcome = folder.run("evaluate head.sofa --method hybrid --order 4,6 --report report").ok();
+    assert!(outcome.out.contains("spectral dB") && !outcome.out.contains('\u{1b}'));
+    let page = String::from_utf8(folder.read("report/index.html")).unwrap();
+    assert!(
+        page.contains("&lt;script&gt;")
+            && !["<script", "src=", "href=", "NaN"].iter().any(|text| page.contains(text))
+    );
+    for plot in [
+        "error-against-frequency",
+        "error-against-order",
+        "error-over-the-sphere",
+        "median-plane-modelled",
+        "phase-wrapped",
+        "sh-spectrum-complex",
+        "itd-against-azimuth",
+        "aliasing-map",
+    ] {
+        assert!(
+            page.contains(
+                std::str::from_utf8(&folder.read(&format!("report/{plot}.svg"))).unwrap()
+            )
+        );
+    }
+}
+
+#[test]
+fn completions_know_the_options() {
+    assert!(Folder::default().run("completions bash").ok().out.contains("--head-track"));
+}

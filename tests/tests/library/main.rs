@@ -1,0 +1,27 @@
+//! The core, through its public face, on the built-in heads and a synthetic one.
+
+mod ambisonics;
+mod damage;
+mod distance;
+mod engine;
+mod equalizer;
+mod fitting;
+mod layouts;
+mod model_file;
+mod motion;
+mod real_time;
+mod room;
+mod sofa;
+mod tables;
+mod tone_and_size;
+mod tracking;
+
+/// A failing case is found again by its seed, and no file is left behind.
+fn seeded(cases: u32) -> proptest::test_runner::Config {
+    proptest::test_runner::Config {
+        cases,
+        failure_persistence: None,
+        rng_seed: proptest::test_runner::RngSeed::Fixed(1),
+        ..Default::default()
+    }
+}

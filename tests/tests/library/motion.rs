@@ -1,0 +1,73 @@
+use tragus_core::{Engine, HeadphoneEq, Pose, Room, RoomPreset, Scene, Tone};
+use tragus_tests::at_most;
+use tragus_tests::play::{KU100, RATE_HZ, at, engine, moving};
+use tragus_tests::signal::{artefacts_db, click_db, sine};
+
+#[test]
+fn an_orbiting_sine_stays_pure_at_any_rate() {
+    for (rate_hz, hz) in [44_100.0, 48_000.0, 96_000.0]
+        .into_iter()
+        .flat_map(|rate_hz| [60.0, 500.0, 4000.0, 10_000.0].map(|hz| (rate_hz, hz)))
+    {
+        let input = [sine(hz, rate_hz, 2 * rate_hz as usize)];
+        let ears = moving(&mut engine(&KU100, rate_hz, Tone::Neutral), &input, |scene, sample| {
+            scene.sources[0] = at(180.0 * sample as f64 / rate_hz, 0.0)
+        });
+        at_most(
+            format_args!("built-in head, {hz} Hz orbiting at {rate_hz}"),
+            artefacts_db(&ears, hz, rate_hz),
+            -60.0,
+        );
+    }
+}
+
+#[test]
+fn a_head_that_tumbles_over_the_pole_leaves_a_sine_pure() {
+    let ears = moving(
+        &mut engine(&KU100, RATE_HZ, Tone::Neutral),
+        &[sine(4000.0, RATE_HZ, 96_000)],
+        |scene, sample| {
+            scene.head = Pose::from_degrees(0.0, 180.0 * sample as f64 / RATE_HZ, 0.0);
+        },
+    );
+    at_most("over the pole", artefacts_db(&ears, 4000.0, RATE_HZ), -60.0);
+}
+
+/// A cut would leave about -6 dB.
+#[test]
+fn no_switch_clicks() {
+    type Switch = fn(&mut Scene, bool);
+    let switches: [(&str, Switch); 7] = [
+        ("tone", |scene, on| scene.tone = if on { Tone::Raw } else { Tone::Neutral }),
+        ("size", |scene, on| scene.head_circumference_cm = on.then_some(70.0)),
+        ("EQ", |scene, on| scene.headphone_eq = on),
+        ("room", |scene, on| scene.room = on.then(|| Room::new(RoomPreset::Studio))),
+        ("preset", |scene, on| {
+            scene.room = Some(Room::new(if on { RoomPreset::Hall } else { RoomPreset::Booth }))
+        }),
+        ("distance", |scene, on| scene.sources[0].distance_m = on.then_some(2.0)),
+        ("Ambisonics", |scene, on| scene.ambisonics = on.then_some(Default::default())),
+    ];
+    let eq = HeadphoneEq::from_bytes(
+        b"Preamp: -4 dB\nFilter: ON PK Fc 300 Hz Gain -5 dB Q 2\nGraphicEQ: 100 3; 1000 -3",
+    )
+    .unwrap();
+    let fading_in = sine(311.0, RATE_HZ, 60_000)
+        .into_iter()
+        .enumerate()
+        .map(|(at, sample)| sample * (at as f32 / 4000.0).min(1.0).powi(2));
+    let inputs = [fading_in.collect(), vec![0.0; 60_000], vec![0.0; 60_000], vec![0.0; 60_000]];
+    for (name, switch) in switches {
+        let mut engine = Engine::builder(&KU100, RATE_HZ)
+            .inputs(4)
+            .ambisonics()
+            .headphone_eq(eq.clone())
+            .build()
+            .unwrap();
+        engine.scene_mut().sources[0] = at(70.0, 0.0);
+        let ears = moving(&mut engine, &inputs, |scene, sample| {
+            switch(scene, (20_000..40_000).contains(&sample))
+        });
+        at_most(format_args!("click on switching {name}"), click_db(&ears, 311.0, RATE_HZ), -45.0);
+    }
+}

@@ -1,0 +1,353 @@
+//! One head, written in all the ways that the standard and its users allow.
+
+use std::f64::consts::{PI, TAU};
+
+use tragus_core::{Direction, Ear, Error, ErrorKind, FitOptions, HrirSet, Method, Model, Tone};
+use tragus_tests::play::{at, engine, impulse};
+use tragus_tests::program::Folder;
+use tragus_tests::signal::{
+    Complex64, Ears, ambix, difference_db, itd_us, level_db, response, spectrum, spiral,
+};
+use tragus_tests::sofa::Sofa;
+use tragus_tests::sphere::{self, RATE_HZ, TAPS};
+
+const COUNT: usize = 60;
+
+fn read(sofa: &Sofa) -> Result<HrirSet, Error> {
+    HrirSet::open(sofa.write(&Folder::default(), "head.sofa"))
+}
+
+fn changed(change: impl FnOnce(&mut Sofa)) -> Sofa {
+    let mut sofa = Sofa::sphere(COUNT);
+    change(&mut sofa);
+    sofa
+}
+
+fn sound(set: &HrirSet) -> Ears {
+    let model = Model::fit(set, &FitOptions::new().method(Method::Hybrid).order(5)).unwrap();
+    impulse(&mut engine(&model, RATE_HZ, Tone::Neutral), at(55.0, 20.0).with_distance_m(0.5))
+}
+
+/// Returns the warnings.
+#[track_caller]
+fn sounds_clean(change: impl FnOnce(&mut Sofa)) -> String {
+    let set = read(&changed(change)).unwrap();
+    let difference = difference_db(&sound(&set), &sound(&sphere::head(COUNT)));
+    assert!(difference < -60.0, "{difference} dB");
+    set.warnings().join("; ")
+}
+
+fn place(sofa: &mut Sofa, style: [&'static str; 2], write: impl Fn(Direction) -> [f64; 3]) {
+    sofa.set("SourcePosition", &[COUNT, 3], spiral(COUNT).into_iter().flat_map(write)).style =
+        style;
+}
+
+fn change_responses(sofa: &mut Sofa, change: impl Fn(usize, &[f64]) -> Vec<f64>) {
+    let taps: Vec<f64> = sofa
+        .get("Data.IR")
+        .values
+        .chunks(TAPS)
+        .enumerate()
+        .flat_map(|(index, taps)| change(index, taps))
+        .collect();
+    sofa.set("Data.IR", &[COUNT, 2, taps.len() / 2 / COUNT], taps);
+}
+
+#[test]
+fn positions_may_be_in_any_units_range_and_letter_case() {
+    let polar = |d: Direction| [d.azimuth_deg(), d.elevation_deg(), 1.5];
+    let point =
+        |d: Direction, distance: f64| [d.at(distance).x, d.at(distance).y, d.at(distance).z];
+    assert_eq!(
+        sounds_clean(|sofa| place(sofa, ["Spherical", "Degrees,Degrees,Meters"], polar)),
+        ""
+    );
+    sounds_clean(|sofa| place(sofa, ["", ""], polar));
+    sounds_clean(|sofa| {
+        place(sofa, ["spherical", "degree, degree, metre"], |d| {
+            [d.azimuth_deg() + 900.0, 180.0 - d.elevation_deg(), 1.5]
+        })
+    });
+    sounds_clean(|sofa| {
+        place(sofa, ["spherical", "rad rad cm"], |d| {
+            [d.azimuth_deg().to_radians(), d.elevation_deg().to_radians(), 150.0]
+        })
+    });
+    sounds_clean(|sofa| place(sofa, ["CARTESIAN", "Metre"], |d| point(d, 1.5)));
+    sounds_clean(|sofa| place(sofa, ["cartesian", "mm"], |d| point(d, 1500.0)));
+}
+
+#[test]
+fn the_listener_may_stand_anywhere_and_face_any_way() {
+    sounds_clean(|sofa| {
+        // Lying on the back: the view is z, the top of the head y, and so the left is x.
+        place(sofa, ["cartesian", "metre"], |d| {
+            [4.0 + d.at(1.5).y, 5.0 + d.at(1.5).z, 6.0 + d.at(1.5).x]
+        });
+        sofa.set("ListenerPosition", &[1, 3], [4.0, 5.0, 6.0]).style = ["cartesian", "metre"];
+        sofa.set("ListenerView", &[1, 3], [0.0, 0.0, 2.0]).style = ["cartesian", "metre"];
+        sofa.set("ListenerUp", &[1, 3], [0.0, 1.0, 0.0]);
+    });
+    sounds_clean(|sofa| {
+        // The loudspeakers stay in one arc, and the listener is turned.
+        place(sofa, ["spherical", "degree, degree, metre"], |d| [0.0, d.elevation_deg(), 1.5]);
+        sofa.set(
+            "ListenerView",
+            &[COUNT, 3],
+            spiral(COUNT).iter().flat_map(|d| [-d.azimuth_deg(), 0.0, 1.0]),
+        )
+        .style = ["spherical", "degree, degree, metre"];
+        sofa.set("ListenerUp", &[1, 3], [0.0, 0.0, 1.0]);
+    });
+    assert!(
+        sounds_clean(
+            |sofa| sofa.set("ListenerView", &[1, 3], [f64::NAN; 3]).style = ["cartesian", "metre"]
+        )
+        .contains("ListenerView")
+    );
+}
+
+#[test]
+fn silence_scale_and_order_do_not_matter() {
+    sounds_clean(|sofa| {
+        change_responses(sofa, |_, taps| [&[0.0; 3000], taps, &[0.0; 5000]].concat())
+    });
+    for scale in [1e-9, 32_768.0] {
+        sounds_clean(|sofa| {
+            change_responses(sofa, |_, taps| taps.iter().map(|tap| tap * scale).collect())
+        });
+    }
+    let shuffled: Vec<Direction> =
+        (0..COUNT + 7).map(|at| spiral(COUNT)[at * 17 % COUNT]).collect();
+    assert!(sounds_clean(|sofa| *sofa = Sofa::sphere_at(&shuffled)).contains("7 of"));
+    sounds_clean(|sofa| sofa.set("Data.SamplingRate", &[COUNT], [48.0; COUNT]).style = ["", "kHz"]);
+}
+
+#[test]
+fn of_several_radii_the_fullest_sphere_plays() {
+    let warnings = sounds_clean(|sofa| {
+        *sofa = Sofa::sphere_at(&[&spiral(COUNT)[..20], &spiral(COUNT)].concat());
+        sofa.get("SourcePosition").values.chunks_mut(3).take(20).for_each(|place| place[2] = 0.4);
+        sofa.get("Data.IR").values[..20 * 2 * TAPS].iter_mut().for_each(|tap| *tap *= 3.0);
+    });
+    assert!(warnings.contains("2 distances"), "{warnings}");
+}
+
+#[test]
+fn dead_and_nan_measurements_are_dropped_with_a_warning() {
+    let warnings = sounds_clean(|sofa| {
+        *sofa = Sofa::sphere_at(&[spiral(3), spiral(COUNT)].concat());
+        sofa.get("Data.IR").values[..TAPS].fill(0.0);
+        sofa.get("Data.IR").values[3 * TAPS + 9] = f64::NAN;
+        sofa.get("SourcePosition").values[6] = f64::NAN;
+    });
+    assert!(warnings.contains("dropped 3 of 63"), "{warnings}");
+}
+
+#[test]
+fn swapped_ears_are_warned_of_and_swapped_receiver_positions_are_not() {
+    assert_eq!(
+        sounds_clean(|sofa| sofa
+            .set("ReceiverPosition", &[2, 3, 1], [0.0, -0.09, 0.0, 0.0, 0.09, 0.0])
+            .style = ["cartesian", "metre"]),
+        ""
+    );
+    let swapped = changed(|sofa| {
+        sofa.get("Data.IR").values.chunks_mut(2 * TAPS).for_each(|ears| ears.rotate_left(TAPS))
+    });
+    assert!(read(&swapped).unwrap().warnings()[0].contains("swapped"));
+}
+
+#[test]
+fn data_delay_counts_samples_whole_or_not_once_or_for_each_measurement() {
+    let truth = itd_us(&sound(&sphere::head(COUNT)), RATE_HZ);
+    let once = changed(|sofa| sofa.get("Data.Delay").values = vec![100.0, 102.4]);
+    assert!((itd_us(&sound(&read(&once).unwrap()), RATE_HZ) - truth - 50.0).abs() < 6.0);
+    let each = changed(|sofa| {
+        change_responses(sofa, |index, taps| {
+            [&vec![0.0; 9 - index % 10], taps, &vec![0.0; index % 10]].concat()
+        });
+        sofa.set("Data.Delay", &[COUNT, 2], (0..2 * COUNT).map(|index| (index % 10) as f64));
+    });
+    assert!(difference_db(&sound(&read(&each).unwrap()), &sound(&sphere::head(COUNT))) < -60.0);
+}
+
+/// The set's responses have the formula's level and interaural phase.
+#[track_caller]
+fn follows(set: &HrirSet, truth: impl Fn(Direction, Ear, f64) -> Complex64) {
+    for ((index, &direction), hz) in
+        set.directions().iter().enumerate().zip([700.0, 3100.0, 9000.0].into_iter().cycle())
+    {
+        let [left, right] = Ear::BOTH.map(|ear| {
+            response(set.response(index, ear), hz, set.sample_rate_hz()) / truth(direction, ear, hz)
+        });
+        assert!(
+            (left.norm() - 1.0).abs() < 0.02 && (left - right).norm() < 0.02,
+            "{index} at {hz} Hz: {left}, {right}"
+        );
+    }
+}
+
+#[test]
+fn measurements_may_differ_in_rate_and_a_96_khz_file_plays_at_16() {
+    let at_96_khz = |taps: &[f64]| -> Vec<f64> {
+        let bins = spectrum(taps, TAPS);
+        let tap = |n: usize| {
+            (0..=TAPS / 2)
+                .map(|k| {
+                    (bins[k] * Complex64::cis(PI * (k * n) as f64 / TAPS as f64)).re
+                        * if k == 0 { 0.5 } else { 1.0 }
+                })
+                .sum::<f64>()
+                / TAPS as f64
+        };
+        (0..2 * TAPS).map(tap).collect()
+    };
+    let mixed = read(&changed(|sofa| {
+        change_responses(sofa, |index, taps| {
+            if index < 10 { [taps, &[0.0; TAPS]].concat() } else { at_96_khz(taps) }
+        });
+        sofa.set(
+            "Data.SamplingRate",
+            &[COUNT],
+            (0..COUNT).map(|index| if index < 5 { 48_000.0 } else { 96_000.0 }),
+        );
+    }))
+    .unwrap();
+    follows(&mixed, sphere::truth);
+    let (model, source) = (Model::fit(&mixed, &FitOptions::new()).unwrap(), at(70.0, 0.0));
+    let ears = impulse(&mut engine(&model, 16_000.0, Tone::Raw), source);
+    let truth = Ear::BOTH.map(|ear| sphere::taps(source.direction, ear));
+    assert!((itd_us(&ears, 16_000.0) - itd_us(&truth, RATE_HZ)).abs() < 10.0);
+    assert!(
+        (level_db(&ears[0], 1000.0, 16_000.0) - level_db(&truth[0], 1000.0, RATE_HZ)).abs() < 0.3
+    );
+}
+
+fn with_spectra(sofa: &mut Sofa, shape: &[usize], frequencies: &[f64], bins: Vec<Complex64>) {
+    sofa.variables.retain(|name, _| !name.starts_with("Data."));
+    sofa.set("N", &[frequencies.len()], frequencies.iter().copied());
+    sofa.set("Data.Real", shape, bins.iter().map(|bin| bin.re));
+    sofa.set("Data.Imag", shape, bins.iter().map(|bin| bin.im));
+}
+
+#[test]
+fn transfer_functions_are_read_on_even_and_uneven_frequencies() {
+    let even: Vec<f64> = (0..=64).map(|bin| 375.0 * f64::from(bin)).collect();
+    let uneven: Vec<f64> =
+        (1..=200).map(|step| 24_000.0 * (f64::from(step) / 200.0).powf(1.3)).collect();
+    for frequencies in [even, uneven] {
+        let ears =
+            spiral(COUNT).into_iter().flat_map(|direction| Ear::BOTH.map(|ear| (direction, ear)));
+        let bins = ears
+            .flat_map(|(direction, ear)| {
+                frequencies.iter().map(move |&hz| sphere::truth(direction, ear, hz))
+            })
+            .collect();
+        follows(
+            &read(&changed(|sofa| {
+                with_spectra(sofa, &[COUNT, 2, frequencies.len()], &frequencies, bins)
+            }))
+            .unwrap(),
+            sphere::truth,
+        );
+    }
+}
+
+#[test]
+fn spherical_harmonics_are_read_as_orthonormal_in_acn_order() {
+    let weights = |ear: Ear| {
+        [2.0, if ear == Ear::Left { 0.5 } else { -0.5 }, 0.3, 0.1, 0.2, 0.0, 0.0, -0.1, 0.15]
+    };
+    let delay = |hz: f64| Complex64::cis(-TAU * hz * 20.0 / RATE_HZ);
+    let frequencies: Vec<f64> = (0..=32).map(|bin| 750.0 * f64::from(bin)).collect();
+    let bins = Ear::BOTH
+        .into_iter()
+        .flat_map(|ear| {
+            frequencies.iter().flat_map(move |&hz| weights(ear).map(|weight| weight * delay(hz)))
+        })
+        .collect();
+    let sofa = changed(|sofa| {
+        with_spectra(sofa, &[1, 2, 33, 9], &frequencies, bins);
+        sofa.set("EmitterPosition", &[1, 3], [0.0, 0.0, 1.2]).style =
+            ["Spherical Harmonics", "degree, degree, metre"];
+    });
+    let set = read(&sofa).unwrap();
+    assert_eq!(set.distance_m(), 1.2);
+    follows(&set, |direction, ear, hz| {
+        let terms = ambix(2, direction).into_iter().zip(weights(ear)).enumerate();
+        delay(hz)
+            * terms
+                .map(|(index, (sn3d, weight))| {
+                    weight * sn3d * ((2 * index.isqrt() + 1) as f64 / (4.0 * PI)).sqrt()
+                })
+                .sum::<f64>()
+    });
+}
+
+#[test]
+fn second_order_sections_are_cascaded_and_delayed() {
+    let side =
+        |direction: Direction, ear: Ear| direction.at(if ear == Ear::Left { 1.0 } else { -1.0 }).y;
+    let sections =
+        |y: f64| [[2.0 + y, 0.4, 0.2, 2.0, -0.6, 0.2], [1.0, -0.3 * y, 0.0, 1.0, 0.2, 0.1]];
+    let sides: Vec<f64> = spiral(COUNT)
+        .into_iter()
+        .flat_map(|direction| Ear::BOTH.map(|ear| side(direction, ear)))
+        .collect();
+    let sofa = changed(|sofa| {
+        sofa.variables.remove("Data.IR");
+        sofa.set("Data.SOS", &[COUNT, 2, 12], sides.iter().flat_map(|&y| sections(y).concat()));
+        sofa.set("Data.Delay", &[COUNT, 2], sides.iter().map(|y| 20.0 - 13.0 * y));
+    });
+    follows(&read(&sofa).unwrap(), |direction, ear, hz| {
+        let y = side(direction, ear);
+        let filter: Complex64 = sections(y)
+            .iter()
+            .map(|section| {
+                response(&section[..3], hz, RATE_HZ) / response(&section[3..], hz, RATE_HZ)
+            })
+            .product();
+        filter * Complex64::cis(-TAU * hz * (20.0 - 13.0 * y) / RATE_HZ)
+    });
+}
+
+#[test]
+fn what_is_no_head_is_refused_with_the_file_and_the_cause() {
+    type Change = fn(&mut Sofa);
+    let cases: [(&str, Change); 8] = [
+        ("headphone", |sofa| {
+            drop(sofa.attributes.insert("SOFAConventions", "SimpleHeadphoneIR".into()))
+        }),
+        ("no Data.IR", |sofa| drop(sofa.variables.remove("Data.IR"))),
+        ("SourcePosition is missing", |sofa| drop(sofa.variables.remove("SourcePosition"))),
+        ("4 receivers", |sofa| sofa.get("Data.IR").shape = vec![COUNT, 4, TAPS / 2]),
+        ("sample rate of 0", |sofa| sofa.get("Data.SamplingRate").values[0] = 0.0),
+        ("silent", |sofa| sofa.get("Data.IR").values.fill(0.0)),
+        ("Data.Delay varies", |sofa| sofa.get("Data.Delay").values[0] = 1e12),
+        ("room responses", |sofa| {
+            change_responses(sofa, |_, taps| [taps, &[0.0; 2000], taps].concat())
+        }),
+    ];
+    for (cause, change) in cases {
+        let message = read(&changed(change)).unwrap_err().to_string();
+        assert!(message.contains("head.sofa: ") && message.contains(cause), "{message}");
+    }
+}
+
+#[test]
+fn limits_are_checked_before_memory_is_taken() {
+    for shape in [[200_001, 2, 1], [1, 2, 262_145]] {
+        let sofa =
+            changed(|sofa| _ = sofa.set("Data.IR", &shape, vec![1.0; shape.iter().product()]));
+        assert_eq!(read(&sofa).unwrap_err().kind(), ErrorKind::TooLarge);
+    }
+    let folder = Folder::default();
+    std::fs::File::create(folder.path("huge.sofa")).unwrap().set_len(2049 << 20).unwrap();
+    assert!(
+        HrirSet::open(folder.path("huge.sofa"))
+            .unwrap_err()
+            .to_string()
+            .contains("limit of 2048 MB")
+    );
+}

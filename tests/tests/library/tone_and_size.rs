@@ -1,0 +1,87 @@
+use std::f64::consts::TAU;
+
+use tragus_core::{Ear, FitOptions, HrirSet, Model, PerEar, Tone};
+use tragus_tests::play::{KEMAR, KU100, RATE_HZ, at, diffuse_field_db, engine, impulse};
+use tragus_tests::signal::{itd_us, level_db, mean, spiral, third_octaves_db};
+use tragus_tests::{at_most, sphere};
+
+#[test]
+fn neutral_tone_flattens_any_head_and_its_bass() {
+    // Quiet, inverted, with a resonance and no bass.
+    let coloured = |taps: Vec<f64>| {
+        let mut state = [0.0; 3];
+        let filter = |tap: f64| {
+            state = [tap + 1.2 * state[0] - 0.7 * state[1], state[0], state[2]];
+            let high = state[0] - state[2];
+            state[2] += 0.03 * high;
+            -0.01 * high
+        };
+        taps.into_iter().chain([0.0; 128]).map(filter).collect()
+    };
+    let set = HrirSet::new(
+        RATE_HZ,
+        1.0,
+        spiral(100)
+            .into_iter()
+            .map(|d| (d, PerEar::from_fn(|ear: Ear| coloured(sphere::taps(d, ear))))),
+    )
+    .unwrap();
+    for model in [&*KU100, &*KEMAR, &Model::fit(&set, &FitOptions::new()).unwrap()] {
+        let bands = diffuse_field_db(model, Tone::Neutral);
+        at_most(
+            "neutral diffuse field",
+            bands.iter().map(|band| (band + 3.01).abs()).fold(0.0, f64::max),
+            2.0,
+        );
+    }
+    let raw = diffuse_field_db(&KEMAR, Tone::Raw);
+    assert!(raw[17] - raw[0] > 10.0, "raw tone keeps the KEMAR's weak bass");
+}
+
+#[test]
+fn the_boost_is_limited() {
+    let dull = |taps: Vec<f64>| {
+        (0..6).fold(taps, |taps, _| taps.windows(2).map(|pair| pair[0].midpoint(pair[1])).collect())
+    };
+    let set = HrirSet::new(
+        RATE_HZ,
+        1.0,
+        spiral(60).into_iter().map(|d| (d, PerEar::from_fn(|ear| dull(sphere::taps(d, ear))))),
+    )
+    .unwrap();
+    let model = Model::fit(&set, &FitOptions::new()).unwrap();
+    let [neutral, raw] = [Tone::Neutral, Tone::Raw]
+        .map(|tone| impulse(&mut engine(&model, RATE_HZ, tone), at(40.0, 0.0)));
+    let gain_db = |hz: f64| level_db(&neutral[0], hz, RATE_HZ) - level_db(&raw[0], hz, RATE_HZ);
+    assert!((15.0..21.0).contains(&(gain_db(18_000.0) - gain_db(9000.0))));
+}
+
+#[test]
+fn a_head_a_tenth_larger_has_an_itd_a_tenth_larger_and_the_same_colour() {
+    for (model, tone) in [(&*KU100, Tone::Neutral), (&*KU100, Tone::Raw), (&*KEMAR, Tone::Neutral)]
+    {
+        let (mut own, mut larger) = (engine(model, RATE_HZ, tone), engine(model, RATE_HZ, tone));
+        larger.scene_mut().head_circumference_cm = Some(110.0 * TAU * model.info().head_radius_m);
+        let (mut itd_error, mut colour, mut colours) = (0.0f64, 0.0f64, Vec::new());
+        for source in [
+            at(20.0, 0.0),
+            at(45.0, 0.0),
+            at(90.0, 0.0),
+            at(-70.0, 30.0),
+            at(-150.0, -20.0),
+            at(120.0, 50.0),
+        ] {
+            let (own, larger) = (impulse(&mut own, source), impulse(&mut larger, source));
+            itd_error = itd_error
+                .max((100.0 * itd_us(&larger, RATE_HZ) / itd_us(&own, RATE_HZ) - 110.0).abs());
+            for ear in 0..2 {
+                let [own, larger] = [&own, &larger]
+                    .map(|ears| third_octaves_db(std::slice::from_ref(&ears[ear]), RATE_HZ));
+                colours.extend(own.iter().zip(larger).map(|(own, larger)| (own - larger).abs()));
+            }
+            colour = colours.iter().copied().fold(colour, f64::max);
+        }
+        at_most("ITD's growth off 10%, in points", itd_error, 2.0);
+        at_most(format_args!("colour of a larger head (mean {:.3})", mean(colours)), colour, 0.5);
+    }
+}

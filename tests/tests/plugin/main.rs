@@ -1,0 +1,44 @@
+//! The real bundles in real hosts: CLAP through clack-host, VST3 through pedalboard.
+
+mod manners;
+mod sound;
+#[cfg(target_os = "linux")]
+mod standalone;
+mod state;
+mod tracker_port;
+mod trackers;
+mod vst3;
+#[cfg(target_os = "linux")]
+mod window;
+
+/// A click on one of several channels.
+fn click_on(channel: usize, channels: usize) -> Vec<Vec<f32>> {
+    (0..channels)
+        .map(
+            |index| {
+                if index == channel { tragus_tests::signal::click(300) } else { vec![0.0; 300] }
+            },
+        )
+        .collect()
+}
+
+/// Each channel's `--source`, for the layout with that many, in WAV order.
+fn loudspeakers(channels: usize) -> Vec<&'static str> {
+    let places = match channels {
+        2 => "30,0 -30,0",
+        4 => "45,0 -45,0 135,0 -135,0",
+        6 => "30,0 -30,0 0,0 LFE 110,0 -110,0",
+        _ => {
+            "30,0 -30,0 0,0 LFE 135,0 -135,0 90,0 -90,0 45,30 -45,30 135,30 -135,30 90,30 -90,30 60,0 -60,0"
+        }
+    };
+    places.split(' ').take(channels).collect()
+}
+
+/// What `tragus render` makes of a click from one of those.
+fn rendered(place: &str) -> tragus_tests::signal::Ears {
+    tragus_tests::program::Folder::default().render(
+        &click_on(0, 1),
+        &if place == "LFE" { "--lfe 1".into() } else { format!("--source {place}") },
+    )
+}
