@@ -68,7 +68,7 @@ pub use render::{
 #[doc(hidden)]
 pub mod internal {
     pub use crate::choose::HeadFile;
-    pub use crate::formats::{HeadTrack, Trajectory, is_ambisonic_mask, wav};
+    pub use crate::formats::{HeadTrack, Trajectory, is_ambisonic_mask, pcm};
     pub use crate::head::EarPosition;
     pub use crate::kernels::Kernels;
     pub use crate::sh::MAX_ORDER;

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use rustfft::FftPlanner;
+use rustfft::FftPlannerScalar;
 pub use rustfft::num_complex::Complex64;
 
 /// The left ear's samples and the right's.
@@ -58,7 +58,7 @@ pub fn spectrum<T: Copy + Into<f64>>(samples: &[T], size: usize) -> Vec<Complex6
     assert!(samples.len() <= size);
     let mut bins: Vec<Complex64> = samples.iter().map(|&sample| sample.into().into()).collect();
     bins.resize(size, Complex64::ZERO);
-    FftPlanner::new().plan_fft_forward(size).process(&mut bins);
+    FftPlannerScalar::new().plan_fft_forward(size).process(&mut bins);
     bins.truncate(size / 2 + 1);
     bins
 }

@@ -4,7 +4,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use rustfft::FftPlanner;
+use rustfft::FftPlannerScalar;
 use tragus_core::{Direction, Ear, HrirSet, PerEar};
 
 use crate::signal::{Complex64, spiral};
@@ -32,7 +32,7 @@ pub fn taps(direction: Direction, ear: Ear) -> Vec<f64> {
         .map(|bin| truth(direction, ear, (bin as f64 * RATE_HZ / TAPS as f64).min(RATE_HZ / 2.0)))
         .collect();
     bins[0] /= 2.0;
-    thread_local!(static INVERSE: std::sync::Arc<dyn rustfft::Fft<f64>> = FftPlanner::new().plan_fft_inverse(TAPS));
+    thread_local!(static INVERSE: std::sync::Arc<dyn rustfft::Fft<f64>> = FftPlannerScalar::new().plan_fft_inverse(TAPS));
     INVERSE.with(|inverse| inverse.process(&mut bins));
     bins.iter().map(|bin| 2.0 * bin.re / TAPS as f64).collect()
 }

@@ -7,16 +7,16 @@ use symphonia::core::audio::Channels;
 use symphonia::core::codecs::audio::AudioDecoder;
 use symphonia::core::formats::{FormatReader, TrackType};
 use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
-use tragus_core::internal::wav;
+use tragus_core::internal::pcm;
 
-/// Frames taken from a WAV file at a time.
+/// Frames taken from an uncompressed file at a time.
 const PIECE: usize = 4096;
 
 type Stream = Box<dyn Read + Send + Sync>;
 
 enum Decoder {
-    Wav(wav::Reader<BufReader<Stream>>),
-    Other { format: Box<dyn FormatReader>, codec: Box<dyn AudioDecoder>, track: u32 },
+    Pcm(pcm::Reader<BufReader<Stream>>),
+    Flac { format: Box<dyn FormatReader>, codec: Box<dyn AudioDecoder>, track: u32 },
 }
 
 /// A WAV, FLAC, AIFF or CAF file; or, named `-`, standard input.
@@ -49,9 +49,9 @@ impl AudioReader {
             file.map_or_else(|| Box::new(io::stdin()) as Stream, |file| Box::new(file));
         let mut start = Vec::new();
         (&mut stream).take(12).read_to_end(&mut start)?;
-        let (is_wav, is_flac) =
-            (wav::recognises(&start), start.starts_with(b"fLaC") || start.starts_with(b"ID3"));
-        if !(is_wav || is_flac || start.starts_with(b"FORM") || start.starts_with(b"caff")) {
+        let (is_pcm, is_flac) =
+            (pcm::recognises(&start), start.starts_with(b"fLaC") || start.starts_with(b"ID3"));
+        if !(is_pcm || is_flac) {
             bail!(
                 "{}",
                 if start.is_empty() {
@@ -76,17 +76,17 @@ impl AudioReader {
                 not_finite: 0,
             }
         };
-        if is_wav {
-            let wav = wav::Reader::new(
+        if is_pcm {
+            let pcm = pcm::Reader::new(
                 BufReader::new(stream),
                 plain.map(|file| file.metadata()).transpose()?.map(|metadata| metadata.len()),
             )?;
             return Ok(reader(
-                wav.channels,
-                wav.sample_rate_hz,
-                wav.mask.into(),
-                wav.frames,
-                Decoder::Wav(wav),
+                pcm.channels,
+                pcm.sample_rate_hz,
+                pcm.mask.into(),
+                pcm.frames,
+                Decoder::Pcm(pcm),
             ));
         }
 
@@ -113,9 +113,9 @@ impl AudioReader {
             .as_ref()
             .filter(|channels| channels.count() > 0)
             .context("it has no channels")?;
-        // FLAC has WAV's order. AIFF and CAF may name loudspeakers in any order, so they go by count.
+        // FLAC has WAV's speaker bits and order.
         let mask = match channels {
-            Channels::Positioned(positions) if is_flac && channels.count() > 2 => positions.bits(),
+            Channels::Positioned(positions) if channels.count() > 2 => positions.bits(),
             _ => 0,
         };
         let (count, rate, frames, track) = (
@@ -124,7 +124,7 @@ impl AudioReader {
             track.num_frames,
             track.id,
         );
-        Ok(reader(count, rate, mask, frames, Decoder::Other { format, codec, track }))
+        Ok(reader(count, rate, mask, frames, Decoder::Flac { format, codec, track }))
     }
 
     /// Replaces each channel by its next `frames` samples, or by fewer at the end of the file.
@@ -147,8 +147,8 @@ impl AudioReader {
     fn decode_more(&mut self) -> Result<bool> {
         let before = self.pending.len();
         match &mut self.decoder {
-            Decoder::Wav(wav) => wav.read(PIECE, &mut self.pending)?,
-            Decoder::Other { format, codec, track } => {
+            Decoder::Pcm(pcm) => pcm.read(PIECE, &mut self.pending)?,
+            Decoder::Flac { format, codec, track } => {
                 let damaged = |cause| {
                     anyhow!(
                         "the audio is damaged or cut short after sample {} ({cause})",
@@ -170,7 +170,7 @@ impl AudioReader {
     /// What was wrong with the file, once it has been read.
     pub fn warnings(&self) -> impl Iterator<Item = String> {
         let short = match (&self.decoder, self.frames) {
-            (Decoder::Wav(wav), _) if wav.warning.is_some() => wav.warning.clone(),
+            (Decoder::Pcm(pcm), _) if pcm.warning.is_some() => pcm.warning.clone(),
             (_, Some(frames)) if frames > self.frames_read => Some(format!(
                 "the file has {} of the {frames} samples that its header states",
                 self.frames_read

@@ -106,7 +106,7 @@ impl StereoWriter {
 
 #[cfg(test)]
 mod tests {
-    use tragus_core::internal::wav;
+    use tragus_core::internal::pcm;
 
     use super::*;
 
@@ -118,7 +118,7 @@ mod tests {
             let header = header(48_000, Some(frames));
             assert!(header.starts_with(form) && header.len() as u64 == HEADER_BYTES + 8);
             let reader =
-                wav::Reader::new(&header[..], Some(header.len() as u64 + 8 * frames)).unwrap();
+                pcm::Reader::new(&header[..], Some(header.len() as u64 + 8 * frames)).unwrap();
             assert_eq!(
                 (reader.frames, reader.channels, reader.sample_rate_hz, reader.warning),
                 (Some(frames), 2, 48_000, None)

@@ -79,7 +79,11 @@ pub(crate) fn on_own_threads<T: Send>(work: impl FnOnce() -> T + Send) -> Result
 fn fit(set: &HrirSet, options: &FitOptions) -> Result<Model> {
     options.report(0.0)?;
     let mirrored = options.mirror_gap.then(|| set.with_gap_mirrored());
-    let measured = Measured::new(mirrored.as_ref().unwrap_or(set));
+    let mut measured = Measured::new(mirrored.as_ref().unwrap_or(set));
+    // The baseline is the plain least-squares fit, in which every measurement counts alike.
+    if options.method == Method::Complex {
+        measured.weights.fill(4.0 * PI / measured.set.directions().len() as f64);
+    }
     let validator = Validator::new(&measured, set.directions().len());
     let recipe = match (options.method, &validator) {
         (Method::Auto, Some(validator)) => auto::choose(&measured, validator, options)?,
@@ -104,7 +108,7 @@ fn fit(set: &HrirSet, options: &FitOptions) -> Result<Model> {
     let fields = fit::fields(&measured, recipe.method, options);
     progress(0.4)?;
     let (coefficients, left_out) = if recipe.method.has_order() {
-        let equations = fit::equations(&measured, &basis, &fields.values);
+        let equations = fit::equations_of(&measured, &basis, &fields);
         progress(0.7)?;
         let whitener = fit::whitener(&basis, &equations.gram, recipe.smoothing, options.truncation);
         let left_out = validator.as_ref().map(|v| {

@@ -8,6 +8,8 @@ use crate::model::basis::{Basis, point};
 
 /// Of a vertex with very many neighbours, such as a pole, only the nearest are tried.
 const MOST_NEIGHBOURS: usize = 16;
+/// The measurements that a direction in a gap is blended from.
+const MOST_BLENDED: usize = 64;
 
 pub(super) fn triangles(measured: &Measured<'_>) -> Basis {
     Basis::Mesh {
@@ -22,12 +24,19 @@ pub(super) fn nearest(measured: &Measured<'_>) -> Basis {
 
 /// The values at every vertex of the mesh: those measured, then those of the gaps' fillers.
 pub(crate) fn vertex_values(measured: &Measured<'_>, values: &DMatrix<f64>) -> DMatrix<f64> {
+    let fillers = &measured.mesh.vertices[measured.mesh.measured..];
     let mut all = values.clone().resize_horizontally(measured.mesh.vertices.len(), 0.0);
-    for (vertex, &filler) in measured.mesh.vertices.iter().enumerate().skip(measured.mesh.measured)
-    {
-        all.set_column(vertex, &blend(values, &by_closeness(measured, filler, None)).column(0));
-    }
+    all.columns_mut(measured.mesh.measured, fillers.len()).copy_from(&guesses(measured, values, fillers));
     all
+}
+
+/// Values for directions in a gap, a column each.
+pub(super) fn guesses(measured: &Measured<'_>, values: &DMatrix<f64>, directions: &[Direction]) -> DMatrix<f64> {
+    let mut guesses = DMatrix::zeros(values.nrows(), directions.len());
+    for (column, &direction) in directions.iter().enumerate() {
+        guesses.set_column(column, &blend(values, &by_closeness(measured, direction, None)).column(0));
+    }
+    guesses
 }
 
 /// Weights that favour the measurements nearest `toward`. They sum to one and none is negative,
@@ -41,8 +50,12 @@ fn by_closeness(
         measured.directions().iter().enumerate().filter(|&(index, _)| Some(index) != without);
     let mut weights: Vec<(usize, f64)> =
         others.map(|(index, d)| (index, (d.0 - toward.0).norm_squared().powi(-4))).collect();
-    weights.sort_by(|a, b| b.1.total_cmp(&a.1));
-    weights.truncate(64);
+    let nearer = |a: &(usize, f64), b: &(usize, f64)| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0));
+    if weights.len() > MOST_BLENDED {
+        weights.select_nth_unstable_by(MOST_BLENDED, nearer);
+        weights.truncate(MOST_BLENDED);
+    }
+    weights.sort_by(nearer);
     let sum: f64 = weights.iter().map(|weight| weight.1).sum();
     weights.into_iter().map(|(index, weight)| (index, weight / sum)).collect()
 }

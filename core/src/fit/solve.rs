@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use nalgebra::DMatrix;
 
-use super::{Fields, Measured, local};
+use super::{Fields, Measured, local, mesh};
 use crate::geometry::{Ear, PerEar, grid};
 use crate::kernels::Combine;
 use crate::model::basis::Basis;
@@ -14,6 +14,10 @@ use crate::sh::{NormalEquations, Whitener, degree_of};
 /// The noise that rounding the coefficients may add to a field, relative to it: -76 dB, where the
 /// best fit's own error is -20 dB.
 const ROUNDING_NOISE: f64 = 1.6e-4;
+/// A gap is anchored at those of this many even points that lie in it, each with this share of the
+/// weight that a measurement there would have.
+const ANCHORS: usize = 1000;
+const ANCHOR_WEIGHT: f64 = 0.02;
 
 pub(crate) fn equations(
     measured: &Measured<'_>,
@@ -21,6 +25,22 @@ pub(crate) fn equations(
     values: &DMatrix<f64>,
 ) -> NormalEquations {
     NormalEquations::new(|range| basis.at(&measured.directions()[range]), &measured.weights, values)
+}
+
+/// The equations of a fit. A magnitude stays level in a gap by its smoothing alone, but a complex
+/// response can swell there, so it is also drawn lightly towards the measurements at the gap's edge.
+pub(crate) fn equations_of(measured: &Measured<'_>, basis: &Basis, fields: &Fields) -> NormalEquations {
+    let mut equations = equations(measured, basis, &fields.values);
+    if fields.form().combine == Combine::Complex && measured.mesh.vertices.len() > measured.mesh.measured {
+        let (directions, limit) = (measured.directions(), (grid::gap_radius_rad(measured.directions().len()) / 2.0).cos());
+        let mut anchors = grid::spiral(ANCHORS);
+        anchors.retain(|&anchor| directions[grid::nearest(directions, anchor)].cos(anchor) < limit);
+        let weights = vec![ANCHOR_WEIGHT * 4.0 * PI / ANCHORS as f64; anchors.len()];
+        let more = NormalEquations::new(|range| basis.at(&anchors[range]), &weights, &mesh::guesses(measured, &fields.values, &anchors));
+        equations.gram += more.gram;
+        equations.moments += more.moments;
+    }
+    equations
 }
 
 /// Solves with a penalty on roughness, or by truncated SVD if a `truncation` is given.

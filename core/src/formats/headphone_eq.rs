@@ -2,7 +2,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::biquad::{Band, Biquad};
-use super::{apo, wav};
+use super::{apo, pcm};
 use crate::error::{Error, Result, read_file};
 use crate::geometry::{Ear, PerEar};
 use crate::signal::{interpolate, minimum_phase_taps, spectrum};
@@ -118,7 +118,7 @@ impl HeadphoneEq {
     /// If nothing in them can be used.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
         let (chains, warnings) =
-            if wav::recognises(bytes) { impulses(bytes)? } else { apo::parse(bytes)? };
+            if pcm::recognises(bytes) { impulses(bytes)? } else { apo::parse(bytes)? };
         Ok(Self(Arc::new(Parts { chains, warnings, bytes: bytes.to_vec() })))
     }
 
@@ -164,7 +164,7 @@ impl HeadphoneEq {
 }
 
 fn impulses(bytes: &[u8]) -> Result<(PerEar<Chain>, Vec<String>)> {
-    let mut reader = wav::Reader::new(bytes, Some(bytes.len() as u64))?;
+    let mut reader = pcm::Reader::new(bytes, Some(bytes.len() as u64))?;
     let (channels, sample_rate_hz) = (reader.channels, f64::from(reader.sample_rate_hz));
     if channels > 2 {
         return Err(Error::invalid(format!(

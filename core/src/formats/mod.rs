@@ -1,4 +1,4 @@
-//! The files that people bring besides heads: layouts, tracks, EQs and WAV.
+//! The files that people bring besides heads: layouts, tracks, EQs and audio.
 
 mod apo;
 mod biquad;
@@ -8,7 +8,7 @@ mod layout_json;
 mod motion;
 mod table;
 mod text;
-pub mod wav;
+pub mod pcm;
 
 pub(crate) use biquad::Biquad;
 pub use headphone_eq::HeadphoneEq;

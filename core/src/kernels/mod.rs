@@ -6,9 +6,7 @@
 
 mod aligned;
 mod convolve;
-mod harmonics;
 mod mix;
-mod product;
 mod shape;
 #[cfg(test)]
 mod tests;
@@ -17,16 +15,11 @@ use num_complex::Complex32;
 use pulp::{Arch, Simd, WithSimd};
 
 pub(crate) use aligned::Aligned;
-pub(crate) use harmonics::Recurrence;
 pub(crate) use mix::{PAIRS_AT_ONCE, Term};
-pub(crate) use product::Panels;
 pub(crate) use shape::{Combine, Spectrum};
 
-/// Floats in the widest vector. Buffers are padded to it, and directions batched by it.
+/// Floats in the widest vector. Buffers are padded to it.
 pub(crate) const LANES: usize = 16;
-
-/// One value for each direction of a batch.
-pub(crate) type Batch = [f32; LANES];
 
 /// A set of vector instructions that this processor has.
 #[derive(Debug, Clone, Copy)]
@@ -83,8 +76,6 @@ macro_rules! dispatched {
 
 dispatched! {
     fn width() -> usize = width;
-    fn harmonics(recurrence: &'a Recurrence, units: &'a [Batch; 3], values: &'a mut [Batch]) -> () = harmonics::evaluate;
-    fn product(basis: &'a [Batch], count: usize, panels: &'a Panels, rows: &'a mut [f32]) -> () = product::product;
     fn mix(terms: &'a [Term], table: &'a [f32], sum: &'a mut [f32]) -> () = mix::mix;
     fn mix_rows(rows: &'a [(f32, &'a [f32])], sum: &'a mut [f32]) -> () = mix::mix_rows;
     fn mix_pairs(pairs: &'a [Complex32], weights: &'a [f32], sum: &'a mut [Complex32]) -> () = mix::mix_pairs;

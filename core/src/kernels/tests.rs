@@ -5,8 +5,6 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 
 use super::*;
-use crate::geometry::{Direction, grid};
-use crate::sh::{Harmonics, MAX_ORDER, count};
 
 fn noise(seed: u64, len: usize) -> Vec<f32> {
     let mut random = fastrand::Rng::with_seed(seed);
@@ -19,50 +17,6 @@ fn pairs(seed: u64, len: usize) -> Vec<Complex32> {
 
 fn wide(value: Complex32) -> Complex64 {
     Complex64::new(value.re.into(), value.im.into())
-}
-
-#[test]
-fn harmonics_hold_to_order_40_without_denormals() {
-    let mut directions = grid::spiral(LANES - 2);
-    directions.extend([90.0, 89.9].map(|elevation| Direction::from_degrees(10.0, elevation)));
-    let truth = Harmonics::new(MAX_ORDER).columns(directions.iter().map(|d| d.0));
-    let units = [0, 1, 2].map(|axis| std::array::from_fn(|lane| directions[lane].0[axis] as f32));
-    for kernels in Kernels::available() {
-        let mut values = vec![[0.0; LANES]; count(MAX_ORDER)];
-        kernels.harmonics(&Recurrence::new(MAX_ORDER), &units, &mut values);
-        for (index, lanes) in values.iter().enumerate() {
-            for (lane, value) in lanes.iter().enumerate() {
-                assert!(
-                    (f64::from(*value) - truth[(index, lane)]).abs() < 2e-4
-                        && !value.is_subnormal()
-                );
-            }
-        }
-    }
-}
-
-#[test]
-fn the_product_is_right_for_every_batch_size_and_width() {
-    let basis = noise(1, 25 * LANES);
-    let basis = basis.as_chunks::<LANES>().0;
-    for kernels in Kernels::available() {
-        for (count, columns) in (1..=LANES).zip((1..).step_by(13)) {
-            let (matrix, stride) = (noise(2, 25 * columns), columns.next_multiple_of(LANES));
-            let panels =
-                Panels::new(kernels, 25, columns, |row, column| matrix[row * columns + column]);
-            let mut rows = vec![f32::NAN; LANES * stride];
-            kernels.product(basis, count, &panels, &mut rows);
-            for (lane, column) in (0..count).flat_map(|lane| (0..columns).map(move |c| (lane, c))) {
-                let truth: f64 =
-                    (0..25).map(|k| f64::from(basis[k][lane] * matrix[k * columns + column])).sum();
-                assert!(
-                    (f64::from(rows[lane * stride + column]) - truth).abs() < 1e-5,
-                    "{}",
-                    kernels.name()
-                );
-            }
-        }
-    }
 }
 
 #[test]

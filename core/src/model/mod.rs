@@ -7,6 +7,7 @@ pub(crate) mod carrier;
 mod file;
 mod method;
 mod shaper;
+mod spline;
 mod synthesis;
 
 use std::sync::{Arc, OnceLock};
@@ -145,7 +146,8 @@ impl Model {
     /// The filters that an engine at the model's own rate plays for these directions with
     /// [`Tone::Raw`](crate::Tone::Raw). Allocates.
     pub fn impulse_responses(&self, directions: &[Direction]) -> Vec<PerEar<Vec<f64>>> {
-        Synthesizer::new(self, Kernels::best()).raw_responses(directions, self.0.form.gain)
+        let mut synthesizer = Synthesizer::new(self, Kernels::best());
+        directions.iter().map(|&direction| synthesizer.raw_response(direction, self.0.form.gain)).collect()
     }
 
     pub(crate) fn form(&self) -> &Form {

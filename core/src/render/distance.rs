@@ -5,13 +5,15 @@ use std::f64::consts::{LN_2, TAU};
 use num_complex::Complex64;
 
 use crate::geometry::{Direction, Ear};
-use crate::head::{NOMINAL_RADIUS_M, legendre, sphere_modes};
+use crate::head::{legendre, sphere_modes};
 use crate::model::carrier::RowTable;
-use crate::model::{Form, Logs};
+use crate::model::{Form, Logs, ModelInfo};
 use crate::signal::minimum_phase_log;
 
 /// Nearer than this a source is at the head, and passes through it.
 pub(super) const NEAREST_M: f64 = 0.15;
+/// The nearest source must stay well outside the sphere.
+const LARGEST_RADIUS_M: f64 = 0.11;
 /// Beyond this the air takes no more.
 const FARTHEST_M: f64 = 50.0;
 /// The near field's level change is tabulated every 6 degrees, and at this step of 1 / distance.
@@ -23,6 +25,8 @@ const HIGHEST_HZ: f64 = 4000.0;
 
 pub(super) struct Distance {
     measured_m: f64,
+    /// Of the sphere with this head's interaural delays.
+    radius_m: f64,
     /// Values of 1 / distance, rising; the measurement's is one of them.
     nodes: Vec<f64>,
     /// Nodes by angles.
@@ -32,11 +36,10 @@ pub(super) struct Distance {
     air: RowTable,
 }
 
-/// Where the line from an ear through a source meets the sphere of the measurements. `along` is
-/// the cosine of the source's angle from that ear; returns that of the point, and the factor on
-/// the source's other two coordinates.
-fn behind_source(along: f64, distance_m: f64, measured_m: f64) -> (f64, f64) {
-    let ear = NOMINAL_RADIUS_M;
+/// Where the line from an ear through a source meets the sphere of the measurements. `ear` is its
+/// radius, and `along` the cosine of the source's angle from it; returns that of the point, and the
+/// factor on the source's other two coordinates.
+fn behind_source(ear: f64, along: f64, distance_m: f64, measured_m: f64) -> (f64, f64) {
     let towards = distance_m * along - ear;
     let length_squared = distance_m * distance_m - 2.0 * distance_m * ear * along + ear * ear;
     let reach =
@@ -47,7 +50,8 @@ fn behind_source(along: f64, distance_m: f64, measured_m: f64) -> (f64, f64) {
 }
 
 impl Distance {
-    pub fn new(form: &Form, measured_m: f64) -> Self {
+    pub fn new(form: &Form, info: &ModelInfo) -> Self {
+        let (measured_m, radius_m) = (info.distance_m, info.head_radius_m.min(LARGEST_RADIUS_M));
         let steps = (-20..=20).map(|step| {
             (1.0 / measured_m + f64::from(step) * STEP_PER_M).clamp(1e-3, 1.0 / NEAREST_M)
         });
@@ -59,8 +63,7 @@ impl Distance {
                 .map(|bin| {
                     sphere_modes(
                         bin as f64 * form.bin_hz(),
-                        NOMINAL_RADIUS_M,
-                        NOMINAL_RADIUS_M / distance_m,
+radius_m, radius_m / distance_m,
                     )
                 })
                 .collect()
@@ -73,7 +76,7 @@ impl Distance {
                 // Parallax has moved the ear's filter to another direction, shadow and all. The
                 // sphere supplies only what that leaves out.
                 let along = (TAU / 2.0 * angle as f64 / (ANGLES - 1) as f64).cos();
-                let behind = behind_source(along, node.recip(), measured_m).0;
+                let behind = behind_source(radius_m, along, node.recip(), measured_m).0;
                 let ratio = |(near, far): (&Vec<_>, &Vec<_>)| {
                     (legendre(near, along) / legendre(far, behind)).norm()
                 };
@@ -88,6 +91,7 @@ impl Distance {
         let air = minimum_phase_log(&air);
         Self {
             measured_m,
+            radius_m,
             nodes,
             near_levels: RowTable::new(near.len(), form.bins(), |row, bin| {
                 near[row][bin].re / LN_2
@@ -101,7 +105,7 @@ impl Distance {
 
     /// The measured direction that lies behind a source as one ear sees it (parallax).
     pub fn seen_from(&self, ear: Ear, direction: Direction, distance_m: f64) -> Direction {
-        let (along, across) = behind_source(direction.cos(ear.axis()), distance_m, self.measured_m);
+        let (along, across) = behind_source(self.radius_m, direction.cos(ear.axis()), distance_m, self.measured_m);
         let mut seen = direction.0 * across;
         seen.y = along * ear.axis().0.y;
         Direction(seen)
@@ -166,12 +170,12 @@ mod tests {
 
     #[test]
     fn an_ear_sees_a_near_frontal_source_towards_the_other_side() {
-        let (along, across) = behind_source(0.0, 0.25, 1e4);
+        let (along, across) = behind_source(0.09, 0.0, 0.25, 1e4);
         assert!(
-            (along / across + NOMINAL_RADIUS_M / 0.25).abs() < 1e-4
+            (along / across + 0.09 / 0.25).abs() < 1e-4
                 && (along.hypot(across) - 1.0).abs() < 1e-12
         );
-        let (along, across) = behind_source(0.3, 1.2, 1.2);
+        let (along, across) = behind_source(0.09, 0.3, 1.2, 1.2);
         assert!((along - 0.3).abs() < 1e-12 && (across - 1.0).abs() < 1e-12);
     }
 }

@@ -2,7 +2,6 @@
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
-use arrayvec::ArrayVec;
 use num_complex::Complex32;
 
 use super::ambisonics::FieldFilters;
@@ -14,7 +13,7 @@ use super::room::{self, TailFilters};
 use super::size::HeadSize;
 use super::{Scene, Source, Tone, glide};
 use crate::geometry::Direction;
-use crate::kernels::{Kernels, LANES};
+use crate::kernels::Kernels;
 use crate::model::{Model, ModelInfo};
 
 /// With neutral tone, a source at this distance has unit gain through every head, so that heads
@@ -102,44 +101,23 @@ impl Filters {
     pub fn refresh(&mut self, convolver: &mut Convolver) {
         let due = self.stale & convolver.awake();
         self.stale &= !due;
-        let mut batch = ArrayVec::<usize, LANES>::new();
-        let mut points = ArrayVec::<Point, LANES>::new();
         for slot in slots_of(due) {
-            if let Some(point) = self.refresh_unless_point(slot, convolver) {
-                batch.push(slot);
-                points.push(point);
-            }
-            if batch.is_full() || (due >> slot == 1 && !batch.is_empty()) {
-                self.points.make(&points, self.voicing, |lane, taps| {
-                    convolver.set_filter(batch[lane], self.resampler.resample(taps))
-                });
-                batch.clear();
-                points.clear();
-            }
+            let (source, lfe) = (self.scene.sources[slot.min(self.inputs - 1)], Complex32::new(1.0, 1.0) * FRAC_1_SQRT_2 as f32);
+            let taps = match (slot.checked_sub(self.inputs), self.scene.ambisonics, &mut self.field) {
+                (Some(reflection @ ..room::REFLECTIONS), ..) => {
+                    let point = Point::measured(self.scene.head.to_head(self.reflections[reflection]));
+                    self.resampler.resample(self.points.make(point, self.voicing))
+                }
+                (Some(tail), ..) => self.resampler.resample(self.tails.filter(tail - room::REFLECTIONS, self.voicing.neutral)),
+                (None, Some(format), Some(field)) => field.filter(slot, format, source.gain, self.scene.head, self.voicing),
+                (None, ..) if source.lfe => &[lfe * source.gain],
+                (None, ..) => {
+                    let point = self.point(&source);
+                    self.resampler.resample(self.points.make(point, self.voicing))
+                }
+            };
+            convolver.set_filter(slot, taps);
         }
-    }
-
-    /// Point sources are returned instead, to be made together.
-    fn refresh_unless_point(&mut self, slot: usize, convolver: &mut Convolver) -> Option<Point> {
-        if let Some(of_room) = slot.checked_sub(self.inputs) {
-            if let Some(&direction) = self.reflections.get(of_room) {
-                return Some(Point::measured(self.scene.head.to_head(direction)));
-            }
-            let taps = self.tails.filter(of_room - room::REFLECTIONS, self.voicing.neutral);
-            convolver.set_filter(slot, self.resampler.resample(taps));
-            return None;
-        }
-        let source = &self.scene.sources[slot];
-        match (self.scene.ambisonics, &mut self.field) {
-            (Some(format), Some(field)) => convolver.set_filter(
-                slot,
-                field.filter(slot, format, source.gain, self.scene.head, self.voicing),
-            ),
-            _ if source.lfe => convolver
-                .set_filter(slot, &[Complex32::new(1.0, 1.0) * source.gain * FRAC_1_SQRT_2 as f32]),
-            _ => return Some(self.point(source)),
-        }
-        None
     }
 
     fn point(&self, source: &Source) -> Point {

@@ -1,18 +1,19 @@
 //! The filter pairs of point sources: the model, with tone, size and distance applied.
 
-use arrayvec::ArrayVec;
 use num_complex::Complex32;
 
 use super::distance::{Distance, NEAREST_M};
 use super::size::HeadSize;
 use super::survey::{OVERSAMPLING, Survey};
 use super::tone::NeutralTone;
-use crate::geometry::{Direction, Ear, PerEar, grid};
-use crate::kernels::{Aligned, Kernels, LANES};
+use crate::geometry::{Direction, Ear, grid};
+use crate::kernels::{Aligned, Kernels};
 use crate::model::{Aim, Logs, Model, Synthesizer};
 
 /// Enough directions for the diffuse field to settle within a tenth of a decibel.
 const SURVEY_DIRECTIONS: usize = 192;
+/// Rounds of measuring the bass and trimming it, for which a few directions are enough.
+const TRIMMINGS: usize = 2;
 
 /// A source as the head meets it.
 #[derive(Debug, Clone, Copy)]
@@ -65,7 +66,7 @@ impl PointFilters {
         let form = model.form();
         let mut filters = Self {
             synthesizer: Synthesizer::new(model, kernels),
-            distance: Distance::new(form, model.info().distance_m),
+            distance: Distance::new(form, model.info()),
             tone: NeutralTone::flat(form, model.info().head_radius_m),
             size: HeadSize::unmeasured(),
             raw_gain: 1.0,
@@ -82,69 +83,39 @@ impl PointFilters {
                 .chain(&mut ears.right)
                 .for_each(|bin| *bin *= f64::from(filters.raw_gain));
         }
+        for _ in 0..TRIMMINGS {
+            let bass = filters.survey(SURVEY_DIRECTIONS / 6, OVERSAMPLING, Voicing::TONES[1]);
+            filters.tone.trim_bass(&bass);
+        }
         let neutral = filters.survey(SURVEY_DIRECTIONS, OVERSAMPLING, Voicing::TONES[1]);
         (filters, [raw, neutral])
     }
 
     /// Allocates.
     pub fn survey(&mut self, count: usize, oversampling: usize, voicing: Voicing) -> Survey {
-        let (directions, mut filters) = (grid::spiral(count), Vec::new());
-        for batch in directions.chunks(LANES) {
-            let points: Vec<Point> = batch.iter().copied().map(Point::measured).collect();
-            self.make(&points, voicing, |_, taps| filters.push(taps.to_vec()));
-        }
+        let directions = grid::spiral(count);
+        let filters: Vec<_> = directions.iter().map(|&direction| self.make(Point::measured(direction), voicing).to_vec()).collect();
         Survey::new(directions, &filters, oversampling * self.taps.len())
     }
 
-    /// Makes the filters of up to `LANES` points at the model's rate, and hands each to `done` with
-    /// its index. Does not allocate.
-    pub fn make(
-        &mut self,
-        points: &[Point],
-        voicing: Voicing,
-        mut done: impl FnMut(usize, &[Complex32]),
-    ) {
+    /// A point's filter pair at the model's rate. Does not allocate.
+    pub fn make(&mut self, point: Point, voicing: Voicing) -> &[Complex32] {
         // Within the head a source has less and less of a direction, and at its centre none. So it
         // can pass through, from one ear to the other, without a jump.
-        let outside = |point: &Point| {
-            point.distance_m.map_or(1.0, |distance_m| (distance_m / NEAREST_M).min(1.0) as f32)
-        };
-        if points.iter().any(|point| outside(point) < 1.0) {
-            let centre = Point { distance_m: Some(NEAREST_M), ..Point::measured(Direction::FRONT) };
-            let seen = self.evaluate(&[centre])[0];
-            self.shape(0, &centre, seen, voicing);
-            self.centre.copy_from_slice(&self.taps);
-        }
-        for (lane, (point, seen)) in points.iter().zip(self.evaluate(points)).enumerate() {
-            self.shape(lane, point, seen, voicing);
-            let outside = outside(point);
-            if outside < 1.0 {
-                let inside = (1.0 - outside) * point.gain;
-                self.taps
-                    .iter_mut()
-                    .zip(&*self.centre)
-                    .for_each(|(tap, centre)| *tap = *tap * outside + centre * inside);
+        match point.distance_m.filter(|&distance_m| distance_m < NEAREST_M) {
+            None => self.shape(point, voicing),
+            Some(distance_m) => {
+                let (outside, distance_m) = ((distance_m / NEAREST_M) as f32, Some(NEAREST_M));
+                self.shape(Point { direction: Direction::FRONT, distance_m, ..point }, voicing);
+                self.centre.copy_from_slice(&self.taps);
+                self.shape(Point { distance_m, ..point }, voicing);
+                self.taps.iter_mut().zip(&*self.centre).for_each(|(tap, centre)| *tap = *tap * outside + centre * (1.0 - outside));
             }
-            done(lane, &self.taps);
         }
+        &self.taps
     }
 
-    /// Returns the direction that each ear was evaluated at.
-    fn evaluate(&mut self, points: &[Point]) -> ArrayVec<PerEar<Direction>, LANES> {
-        let seen = |point: &Point| {
-            PerEar::from_fn(|ear| match point.distance_m {
-                Some(distance_m) => {
-                    self.distance.seen_from(ear, point.direction, distance_m.max(NEAREST_M))
-                }
-                None => point.direction,
-            })
-        };
-        let directions: ArrayVec<_, LANES> = points.iter().take(LANES).map(seen).collect();
-        self.synthesizer.evaluate(&directions);
-        directions
-    }
-
-    fn shape(&mut self, lane: usize, point: &Point, seen: PerEar<Direction>, voicing: Voicing) {
+    fn shape(&mut self, point: Point, voicing: Voicing) {
         let gain = if voicing.neutral < 1.0 {
             point.gain * self.raw_gain.powf(1.0 - voicing.neutral)
         } else {
@@ -154,16 +125,16 @@ impl PointFilters {
         for ear in Ear::BOTH {
             let delay_samples =
                 later.filter(|later| later.0 == ear).map_or(0.0, |later| later.1 * voicing.growth);
-            let aim =
-                Aim { from_centre: point.direction, from_ear: seen[ear], gain, delay_samples };
+            let mut aim = Aim { delay_samples, ..Aim::at(point.direction, gain) };
             let mut logs = Logs::default();
             let mut bass_gain = gain;
             if let Some(distance_m) = point.distance_m {
+                aim.from_ear = self.distance.seen_from(ear, point.direction, distance_m);
                 self.distance.add_to(
                     &mut logs,
                     ear,
                     point.direction,
-                    distance_m.max(NEAREST_M),
+                    distance_m,
                     voicing.air,
                 );
                 bass_gain *=
@@ -172,7 +143,7 @@ impl PointFilters {
             if voicing.neutral > 0.0 {
                 self.tone.add_to(&mut logs, voicing.neutral);
             }
-            let spectrum = self.synthesizer.shape(lane, ear, &aim, &logs);
+            let spectrum = self.synthesizer.shape(ear, &aim, logs);
             if voicing.neutral > 0.0 {
                 self.tone.extend_bass(
                     spectrum,

@@ -35,8 +35,8 @@ pub(super) struct NeutralTone {
     gains: Vec<f64>,
     /// The level and the phase of the correction.
     correction: RowTable,
-    /// For each bin of the bass, the sphere's share.
-    bass_shares: Vec<f32>,
+    /// For each bin of the bass and the one above, the sphere's share and a gain.
+    bass: Vec<(f32, f32)>,
     /// When sound reaches the centre of the corrected head, in samples.
     pub arrival_samples: f64,
     /// 0, or pi for a head that was measured with its polarity reversed.
@@ -49,12 +49,12 @@ impl NeutralTone {
     /// No correction yet.
     pub fn flat(form: &Form, head_radius_m: f64) -> Self {
         let share = |bin: usize| {
-            ((BASS_HZ[1] - bin as f64 * form.bin_hz()) / (BASS_HZ[1] - BASS_HZ[0])).min(1.0) as f32
+            ((BASS_HZ[1] - bin as f64 * form.bin_hz()) / (BASS_HZ[1] - BASS_HZ[0])).clamp(0.0, 1.0) as f32
         };
         Self {
             gains: vec![1.0; OVERSAMPLING * form.taps / 2 + 1],
             correction: RowTable::new(2, form.bins(), |_, _| 0.0),
-            bass_shares: (0..form.bins()).map(share).take_while(|&share| share > 0.0).collect(),
+            bass: (0..=(BASS_HZ[1] / form.bin_hz()).ceil() as usize).map(|bin| (share(bin), 1.0)).collect(),
             arrival_samples: 0.0,
             polarity_rad: 0.0,
             lead_samples: 1.5 * head_radius_m / SPEED_OF_SOUND_M_S * form.sample_rate_hz,
@@ -115,6 +115,17 @@ impl NeutralTone {
         self.polarity_rad = if fit(self.arrival_samples) < 0.0 { PI } else { 0.0 };
     }
 
+    /// Where the sphere meets a noisy measurement the two partly cancel, between the bins too. This
+    /// makes up for what the `neutral` head lacks round each bin there.
+    pub fn trim_bass(&mut self, neutral: &Survey) {
+        let power = neutral.power();
+        for (bin, (_, trim)) in self.bass.iter_mut().enumerate().skip(1) {
+            let around = &power[OVERSAMPLING * bin - OVERSAMPLING / 2..][..=OVERSAMPLING];
+            let level = (around.iter().sum::<f64>() / around.len() as f64).sqrt() as f32;
+            *trim = (*trim * LEVEL / level.max(1e-6)).clamp(0.5, 2.0);
+        }
+    }
+
     /// Adds `amount` of the correction, from 0 to 1.
     pub fn add_to<'a>(&'a self, logs: &mut Logs<'a>, amount: f32) {
         logs.levels.push((amount, self.correction.row(0)));
@@ -133,17 +144,17 @@ impl NeutralTone {
     ) {
         let delay = (self.arrival_samples - self.lead_samples * along) as f32 + delay_samples;
         let taps = self.form.taps as f32;
-        let step = if self.bass_shares.len() > 1 {
+        let step = if self.bass[1].0 > 0.0 {
             Complex32::cis(-std::f32::consts::TAU * delay / taps)
         } else {
             Complex32::ONE
         };
         let mut sphere = Complex32::from(LEVEL * gain / taps);
-        for ((re, im), share) in
-            spectrum.re.iter_mut().zip(spectrum.im.iter_mut()).zip(&self.bass_shares)
+        for ((re, im), (share, trim)) in
+            spectrum.re.iter_mut().zip(spectrum.im.iter_mut()).zip(&self.bass)
         {
-            *re += amount * share * (sphere.re - *re);
-            *im += amount * share * (sphere.im - *im);
+            *re += amount * (trim * (*re + share * (sphere.re - *re)) - *re);
+            *im += amount * (trim * (*im + share * (sphere.im - *im)) - *im);
             sphere *= step;
         }
     }

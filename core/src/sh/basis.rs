@@ -27,11 +27,11 @@ pub(crate) fn interaural(direction: Direction) -> Vector3<f64> {
 /// poles and at high orders.
 #[derive(Clone)]
 pub(crate) struct Harmonics {
-    pub order: usize,
+    order: usize,
     /// For each m, the value at n = m.
-    pub seeds: Vec<f64>,
+    seeds: Vec<f64>,
     /// For each m and each n above it, `(a, b)` of `Q(n) = a z Q(n-1) - b Q(n-2)`.
-    pub steps: Vec<(f64, f64)>,
+    steps: Vec<(f64, f64)>,
 }
 
 impl Harmonics {

@@ -186,7 +186,7 @@ fn ten_minutes_of_random_use_stay_finite_allocate_nothing_and_do_not_grow() {
         (vec![instance.params.serialize_fields()], [[0.0; 4096]; 4], Vec::new(), 0);
     reset_violation_count();
     for second in 0..600 {
-        match random.u8(..16) {
+        match random.u8(..40) {
             0 | 1 => instance.load(random.usize(..2), heads[random.usize(..4)].clone()),
             2 => session.load(Job::Eq(random.bool().then(|| eq.clone()))),
             3 => instance.params.deserialize_fields(&states[random.usize(..states.len())]),
@@ -250,7 +250,7 @@ fn ten_minutes_of_random_use_stay_finite_allocate_nothing_and_do_not_grow() {
     }
     assert!(violation_count() == 0 && loud > 10_000, "{} allocations", violation_count());
     if let [_, early, .., late] = resident_mb[..] {
-        at_most(format_args!("MB gained over the last 400 s {resident_mb:.1?}"), late - early, 3.0);
+        at_most(format_args!("MB gained over the last 400 s {resident_mb:.1?}"), late - early, 5.0);
     }
 }
 

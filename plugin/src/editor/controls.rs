@@ -15,7 +15,7 @@ pub const KNOB: Vec2 = vec2(66.0, 76.0);
 const KNOB_RADIUS: f32 = 19.0;
 /// How far a knob is dragged from end to end, in points.
 const TRAVEL: f32 = 260.0;
-const LABEL_WIDTH: f32 = 84.0;
+const LABEL_WIDTH: f32 = 92.0;
 
 /// A label, and beside it whatever `add` makes.
 pub fn row<R>(ui: &mut Ui, label: &str, add: impl FnOnce(&mut Ui) -> R) -> R {

@@ -8,6 +8,12 @@ use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 use super::{ACTIVATION, Activation};
 use crate::Tragus;
 
+/// VST3 carries MIDI controllers as hidden parameters. nice-plug lists 130 for each of 16 channels,
+/// which some hosts take minutes to look through. A tracker needs these, and the first channel's can
+/// serve every channel.
+const CONTROLLERS: [CtrlNumber; 8] = [16, 17, 18, 19, 48, 49, 50, 51];
+const HIDDEN_PARAMETERS: int32 = 130 * 16;
+
 #[derive(Default)]
 pub(super) struct Adapter {
     inner: Wrapper<Tragus>,
@@ -127,13 +133,34 @@ impl IPluginBaseTrait for Adapter {
     }
 }
 
+impl Adapter {
+    /// nice-plug's parameters without its hidden ones.
+    fn own_parameters(&self) -> int32 {
+        // SAFETY: it has no requirements.
+        unsafe { self.inner.getParameterCount() - HIDDEN_PARAMETERS }
+    }
+}
+
 impl IEditControllerTrait for Adapter {
+    unsafe fn getParameterCount(&self) -> int32 {
+        self.own_parameters() + CONTROLLERS.len() as int32
+    }
+
+    unsafe fn getParameterInfo(&self, index: int32, info: *mut ParameterInfo) -> tresult {
+        let own = self.own_parameters();
+        let inner = match usize::try_from(index.saturating_sub(own)).map(|hidden| CONTROLLERS.get(hidden)) {
+            Err(_) => index,
+            Ok(Some(&controller)) => own + int32::from(controller),
+            Ok(None) => return kInvalidArgument,
+        };
+        // SAFETY: the host's promise about `info` is the one that the callee needs.
+        unsafe { self.inner.getParameterInfo(inner, info) }
+    }
+
     forward! { IEditControllerTrait:
         setComponentState(stream: *mut IBStream) -> tresult;
         setState(stream: *mut IBStream) -> tresult;
         getState(stream: *mut IBStream) -> tresult;
-        getParameterCount() -> int32;
-        getParameterInfo(index: int32, info: *mut ParameterInfo) -> tresult;
         getParamStringByValue(id: ParamID, value: ParamValue, text: *mut String128) -> tresult;
         getParamValueByString(id: ParamID, text: *mut TChar, value: *mut ParamValue) -> tresult;
         normalizedParamToPlain(id: ParamID, value: ParamValue) -> ParamValue;
@@ -146,8 +173,12 @@ impl IEditControllerTrait for Adapter {
 }
 
 impl IMidiMappingTrait for Adapter {
-    forward! { IMidiMappingTrait:
-        getMidiControllerAssignment(bus: int32, channel: int16, controller: CtrlNumber, id: *mut ParamID) -> tresult;
+    unsafe fn getMidiControllerAssignment(&self, bus: int32, _: int16, controller: CtrlNumber, id: *mut ParamID) -> tresult {
+        if !CONTROLLERS.contains(&controller) {
+            return kResultFalse;
+        }
+        // SAFETY: the host's promise about `id` is the one that the callee needs.
+        unsafe { self.inner.getMidiControllerAssignment(bus, 0, controller, id) }
     }
 }
 

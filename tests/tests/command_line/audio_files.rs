@@ -5,7 +5,7 @@ use tragus_tests::signal::{click, difference_db, noise};
 fn coarse(channels: u64) -> Vec<Vec<f32>> {
     (0..channels)
         .map(|seed| {
-            noise(seed, 9001).iter().map(|sample| (sample * 64.0).round() / 128.0).collect()
+            noise(seed, 4999).iter().map(|sample| (sample * 64.0).round() / 128.0).collect()
         })
         .collect()
 }
@@ -60,7 +60,7 @@ fn broadcast_chunks_and_the_wrong_length_of_a_pipe_do_not_matter() {
             .run("render cut.wav -o out.wav")
             .ok()
             .err
-            .contains("cut.wav: the file has 1000 of the 9001 samples")
+            .contains("cut.wav: the file has 1000 of the 4999 samples")
     );
 }
 

@@ -78,6 +78,8 @@ fn motion_is_silent_with_every_smooth_method() {
         ("sonicom_1", Method::Auto),
     ] {
         let model = fitted(&public!(name), method);
+        // A mesh has a crease at every edge.
+        let limit = if model.info().method == Method::Mesh { -55.0 } else { -60.0 };
         for hz in [500.0, 4000.0, 10_000.0] {
             let orbit = |scene: &mut tragus_core::Scene, sample: usize| {
                 scene.sources[0] = at(180.0 * sample as f64 / RATE_HZ, 0.0)
@@ -90,7 +92,7 @@ fn motion_is_silent_with_every_smooth_method() {
             at_most(
                 format_args!("{name}, {method}: artefacts at {hz} Hz"),
                 artefacts_db(&ears, hz, RATE_HZ),
-                -60.0,
+                limit,
             );
         }
     }

@@ -25,7 +25,7 @@ const HEADS: [(&str, &str); 22] = [
     ("listen_1008_delay_field", ""),
     ("ari_nh2", ""),
     ("sonicom_1", ""),
-    ("fabian_two_planes", "repeat a direction"),
+    ("fabian_two_planes", ""),
     ("ita_cartesian_28", ""),
     ("olhead_nan_view", "ListenerView"),
     ("mesh2hrtf_4_fir", "few directions"),

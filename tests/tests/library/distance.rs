@@ -40,7 +40,7 @@ fn fifty_metres_of_air_take_what_the_standard_says() {
 /// At 0 Hz the pressure on a rigid sphere has a closed form.
 #[test]
 fn a_source_at_the_ear_has_the_spheres_level_difference_in_the_bass() {
-    let t: f64 = 0.0875 / 0.2;
+    let t = KU100.info().head_radius_m / 0.2;
     let truth_db = 20.0
         * ((2.0 / (1.0 - t) + (1.0 - t).ln() / t) / (2.0 / (1.0 + t) - (1.0 + t).ln() / t)).log10();
     let ears =

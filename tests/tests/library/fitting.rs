@@ -33,7 +33,7 @@ fn error_db(model: &Model, directions: &[Direction]) -> f64 {
 
 #[test]
 fn every_method_finds_the_formula_between_the_measurements() {
-    let set = sphere::head(900);
+    let set = sphere::head(2000);
     for method in Method::all() {
         let limit = match method {
             Method::Nearest | Method::Complex => -3.0,
@@ -50,7 +50,7 @@ fn every_method_finds_the_formula_between_the_measurements() {
 
 #[test]
 fn every_option_still_finds_it() {
-    let (set, of) = (sphere::head(400), |method| FitOptions::new().method(method).order(10));
+    let (set, of) = (sphere::head(2000), |method| FitOptions::new().method(method).order(10));
     let options = [
         of(Method::EarAligned).fit_ears(),
         of(Method::EarAligned).truncated_svd(0.01),

@@ -47,7 +47,7 @@ fn standard_layouts_stand_where_bs_2051_puts_them() {
 }
 
 const DESK: &str = r#"{"Name": "Désk", "Decoder": {}, "GenericLayout": {"Elements": [
-    {"Azimuth": -25.5, "Elevation": 5, "Radius": 1.2, "IsImaginary": false, "Channel": 2, "Gain": 0.5},
+    {"Azimuth": -26.2, "Elevation": 5, "Radius": 1.2, "IsImaginary": false, "Channel": 2, "Gain": 0.5},
     {"Azimuth": 0, "Elevation": -90, "Radius": 1, "IsImaginary": true, "Channel": 2, "Gain": 1},
     {"Azimuth": 0, "Elevation": 0, "Radius": 1, "IsImaginary": false, "Channel": 4, "Gain": 1, "IsLFE": true},
     {"Azimuth": 25, "Elevation": 5, "Radius": 1.2, "IsImaginary": false, "Channel": 1, "Gain": 1}]}}"#;
@@ -79,7 +79,7 @@ fn a_wrong_json_layout_says_where() {
             DESK.replace("\"Channel\": 4", "\"Channel\": 65"),
             "loudspeaker 3: Channel is not a number from 1 to 64",
         ),
-        (DESK.replace("-25.5", "-25,5"), "line 2: "),
+        (DESK.replace("-26.2", "-25,5"), "line 2: "),
         (nested, "recursion limit"),
     ];
     for (text, cause) in cases {

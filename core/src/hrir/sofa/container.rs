@@ -168,9 +168,14 @@ impl Container {
         {
             return Err(damaged(format!("{name} is stored in pieces larger than itself")));
         }
-        let numbers = dataset
-            .read_f64()
-            .map_err(|cause| Error::invalid(format!("{name} cannot be read ({cause})")))?;
+        let numbers = dataset.read_f64().map_err(|cause| match cause.to_string() {
+            // netCDF checksums before it shuffles, and the parser undoes only the other order.
+            cause if cause.contains("shuffle: data length") => Error::invalid(format!(
+                "{name} is both shuffled and checksummed (Fletcher-32), which cannot be read; save it without the checksum"
+            )),
+            cause if cause.contains("filter") => Error::invalid(format!("{name} cannot be unpacked ({cause})")),
+            cause => damaged(format!("{name}: {cause}")),
+        })?;
         if numbers.len() as u64 != size(&shape) {
             return Err(damaged(format!("{name} is shorter than its shape")));
         }

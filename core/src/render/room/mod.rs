@@ -140,7 +140,7 @@ impl Reverberator {
                 ambisonics,
                 self.measured_m,
             )) {
-                *send = [if jump || !was_on { gain } else { send[1] }, gain];
+                *send = [if jump { gain } else { f32::from(was_on) * send[1] }, gain];
             }
         }
         if self.ringing > 0 {

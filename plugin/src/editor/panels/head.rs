@@ -159,13 +159,13 @@ fn listener(ui: &mut Ui, desk: &Desk<'_>, info: &ModelInfo) {
     let params = &desk.params.head;
     section(ui, "Tone and size");
     ui.horizontal(|ui| {
-        ui.add_enabled_ui(params.sized.value(), |ui| desk.knob(ui, &params.circumference_cm, "Round head", "Your head's circumference, just above the ears."));
+        ui.add_enabled_ui(params.sized.value(), |ui| desk.knob(ui, &params.circumference_cm, "Size", "Your head's circumference, just above the ears."));
         ui.vertical(|ui| {
             ui.horizontal(|ui| {
                 desk.toggle(ui, &params.sized, "Own head size", "Rescales the delay between the ears to your head, without colouring the sound.");
                 desk.toggle(ui, &params.neutral, "Neutral tone", "Matches the level, flattens the diffuse field and extends the bass. Off, the head plays as measured.");
             });
-            theme::hint(ui, format!("By its delays, this head measures {:.0} cm round.", 100.0 * std::f64::consts::TAU * info.head_radius_m));
+            theme::hint(ui, format!("By its delays, this head is {:.0} cm round.", 100.0 * std::f64::consts::TAU * info.head_radius_m));
         });
     });
 }

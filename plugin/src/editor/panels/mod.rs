@@ -49,6 +49,7 @@ impl Panels {
             }
         });
         ui.separator();
+        ui.spacing_mut().item_spacing.y = 8.0;
         ScrollArea::vertical().id_salt(self.tab as u8).auto_shrink(false).show(ui, |ui| match self
             .tab
         {
