@@ -79,7 +79,7 @@ impl Validator {
         {
             for (ear, values) in Ear::BOTH.into_iter().zip(column.chunks(form.columns())) {
                 row.iter_mut().zip(values).for_each(|(slot, &value)| *slot = value as f32);
-                shaper.shape(ear, &row, &Aim::at(direction, 1.0), Logs::default());
+                shaper.shape(ear, &row, &Aim::at(direction, 1.0), &Logs::default());
             }
             shaper.taps(&mut taps);
             let played = split_ears(&taps, 1.0);

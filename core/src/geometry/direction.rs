@@ -58,6 +58,16 @@ impl Direction {
     }
 }
 
+/// The angle with this cosine, to 3e-8 and quicker than `acos`: for reading tables on the
+/// audio thread (Abramowitz and Stegun, 4.4.46).
+pub(crate) fn angle_rad(cos: f64) -> f64 {
+    const SERIES: [f64; 8] =
+        [-0.001_262_491_1, 0.006_670_090_1, -0.017_088_125_6, 0.030_891_881, -0.050_174_304_6, 0.088_978_987_4, -0.214_598_801_6, 1.570_796_305];
+    let size = cos.abs().min(1.0);
+    let acute = (1.0 - size).sqrt() * SERIES.iter().fold(0.0, |sum, term| sum * size + term);
+    if cos < 0.0 { std::f64::consts::PI - acute } else { acute }
+}
+
 /// A point in the scene, in metres.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub struct Position {
@@ -108,6 +118,12 @@ mod tests {
     fn the_way_from_170_to_minus_170_degrees_passes_behind() {
         let [from, to] = [170.0, -170.0].map(|azimuth| Direction::from_degrees(azimuth, 0.0));
         assert!((from.towards(to, 0.25).azimuth_deg() - 175.0).abs() < 1e-9);
+    }
+
+    #[test]
+    fn the_quick_angle_is_the_arc_cosine() {
+        let cosines = (-1000..=1000).map(|step| f64::from(step) / 1000.0);
+        assert!(cosines.map(|cos| (angle_rad(cos) - cos.acos()).abs()).all(|error| error < 3e-8));
     }
 
     #[test]

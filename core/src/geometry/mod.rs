@@ -6,6 +6,7 @@ pub(crate) mod grid;
 mod pose;
 mod triangulation;
 
+pub(crate) use direction::angle_rad;
 pub use direction::{Direction, Position};
 pub use ear::{Ear, PerEar};
 pub use pose::Pose;

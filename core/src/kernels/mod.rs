@@ -85,7 +85,8 @@ dispatched! {
     fn admit(input: &'a [f32], clean: &'a mut [f32]) -> bool = convolve::admit;
     fn multiply_add(a: &'a [Complex32], b: &'a [Complex32], sum: &'a mut [Complex32]) -> () = convolve::multiply_add;
     fn dot(samples: &'a [f32], taps: &'a [Complex32]) -> Complex32 = convolve::dot;
-    fn widen(real: &'a [f32], complex: &'a mut [Complex32]) -> () = convolve::widen;
+    fn fold(window: &'a [f32], turns: &'a [Complex32], halves: &'a mut [Complex32]) -> () = convolve::fold;
+    fn multiply(a: &'a [Complex32], b: &'a [Complex32], product: &'a mut [Complex32]) -> () = convolve::multiply;
 }
 
 fn width<S: Simd>(_: S) -> usize {

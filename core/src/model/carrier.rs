@@ -6,7 +6,7 @@ use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
 use super::{Aim, Form, Logs};
-use crate::geometry::{Direction, Ear, PerEar};
+use crate::geometry::{Direction, Ear, PerEar, angle_rad};
 use crate::head::{EarPosition, SPEED_OF_SOUND_M_S, legendre, sphere_modes};
 use crate::kernels::LANES;
 use crate::signal::unwrap;
@@ -57,6 +57,7 @@ impl RowTable {
     }
 
     /// The rows on either side of `position`, among `count` that start at `first`, weighted.
+    #[inline]
     pub fn between(
         &self,
         first: usize,
@@ -130,7 +131,7 @@ impl CarrierTable {
     /// Adds the carrier, and the delay of `aim`, to `logs`. `fitted_delay` is the last column.
     pub fn add_to<'a>(&'a self, logs: &mut Logs<'a>, ear: Ear, aim: &Aim, fitted_delay: f32) {
         let cos = |direction: Direction| direction.cos(self.ears[ear]).clamp(-1.0, 1.0);
-        let degrees = |direction: Direction| cos(direction).acos() * (ANGLES - 1) as f64 / PI;
+        let degrees = |direction: Direction| angle_rad(cos(direction)) * ((ANGLES - 1) as f64 / PI);
         let mut delay = aim.delay_samples;
         match &self.form.carrier {
             Carrier::None => {}

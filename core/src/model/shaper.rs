@@ -70,12 +70,12 @@ impl Shaper {
         ear: Ear,
         columns: &[f32],
         aim: &Aim,
-        extra: Logs<'_>,
+        extra: &Logs<'_>,
     ) -> &mut Spectrum {
         let form = &self.carrier.form;
         let mut logs = Logs::default();
-        logs.levels.extend(extra.levels);
-        logs.turns.extend(extra.turns);
+        logs.levels.extend(extra.levels.iter().copied());
+        logs.turns.extend(extra.turns.iter().copied());
         self.carrier.add_to(&mut logs, ear, aim, columns[form.columns() - 1]);
         let (levels, turns) = self.logs.split_at_mut(self.spectra.left.re.len());
         self.kernels.mix_rows(&logs.levels, levels);

@@ -9,7 +9,7 @@ use std::f64::consts::{PI, TAU};
 
 use nalgebra::{DMatrix, Vector3};
 
-use crate::geometry::{Direction, Ear, PerEar};
+use crate::geometry::{Direction, Ear, PerEar, angle_rad};
 use crate::kernels::{Aligned, Kernels, Term};
 use crate::sh::{Harmonics, interaural};
 
@@ -66,7 +66,8 @@ impl Spline {
     pub fn terms(&self, direction: Direction) -> [Term; 9] {
         let (unit, per_rad) = (interaural(direction), self.round as f64 / TAU);
         let weights = |beyond: f64| [0.5 * (0.5 - beyond).powi(2), 0.75 - beyond * beyond, 0.5 * (0.5 + beyond).powi(2)];
-        let (down, along) = (unit.z.clamp(-1.0, 1.0).acos() * per_rad, (unit.y.atan2(unit.x) + TAU) * per_rad - 0.5);
+        let longitude = angle_rad(unit.x / unit.xy().norm().max(1e-300)).copysign(unit.y);
+        let (down, along) = (angle_rad(unit.z) * per_rad, (longitude + TAU) * per_rad - 0.5);
         let (ring, node) = ((down as usize).min(self.round / 2 - 1), along as usize);
         let (by_ring, by_node) = (weights(down - ring as f64 - 0.5), weights(along - node as f64 - 0.5));
         let nodes = [node, node + 1, node + 2].map(|node| if node < self.round { node } else { node - self.round });

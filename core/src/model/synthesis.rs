@@ -61,7 +61,7 @@ impl Synthesizer {
     }
 
     /// See [`Shaper::shape`].
-    pub fn shape(&mut self, ear: Ear, aim: &Aim, logs: Logs<'_>) -> &mut Spectrum {
+    pub fn shape(&mut self, ear: Ear, aim: &Aim, logs: &Logs<'_>) -> &mut Spectrum {
         let (parts, stride) = (&self.model.0, self.row.len() - LANES);
         if self.direction.replace(aim.from_ear) != Some(aim.from_ear) {
             self.terms.clear();
@@ -87,7 +87,7 @@ impl Synthesizer {
     pub fn raw_response(&mut self, direction: Direction, gain: f64) -> PerEar<Vec<f64>> {
         let mut taps = vec![Complex32::ZERO; self.model.taps()];
         for ear in Ear::BOTH {
-            self.shape(ear, &Aim::at(direction, 1.0), Logs::default());
+            self.shape(ear, &Aim::at(direction, 1.0), &Logs::default());
         }
         self.taps(&mut taps);
         split_ears(&taps, gain)

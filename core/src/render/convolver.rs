@@ -8,11 +8,9 @@
 //! filters are causal, so its samples are those that the whole block will give: that is why there
 //! is no latency, and why the host's block size does not matter.
 
-use std::sync::Arc;
-
 use num_complex::Complex32;
-use rustfft::{Fft, FftPlanner};
 
+use super::transform::Transform;
 use crate::kernels::{Aligned, Kernels};
 
 /// Up to this many samples, the first partition is cheaper to sum directly than to transform.
@@ -51,32 +49,12 @@ const STEADY: usize = 0;
 const OLD: usize = 1;
 const NEW: usize = 2;
 
-struct Transforms {
-    forward: Arc<dyn Fft<f32>>,
-    inverse: Arc<dyn Fft<f32>>,
-    input: Aligned<Complex32>,
-    scratch: Aligned<Complex32>,
-}
-
-impl Transforms {
-    /// Transforms `input`, which is left holding nothing of use.
-    fn forward_into(&mut self, spectrum: &mut [Complex32]) {
-        self.forward.process_outofplace_with_scratch(&mut self.input, spectrum, &mut self.scratch);
-    }
-
+impl Buses {
     /// Turns the buses into signals: all through the old filters in `OLD`, and through the new in
     /// `NEW`; or, if nothing fades, all in `STEADY`.
-    fn signals_of(&mut self, buses: &Buses, fading: bool, signals: &mut Buses) {
+    fn to_signals(&self, transform: &mut Transform, fading: bool, signals: &mut Self) {
         for bus in if fading { OLD..=NEW } else { STEADY..=STEADY } {
-            self.input.copy_from_slice(&buses.0[STEADY]);
-            if fading {
-                self.input.iter_mut().zip(&*buses.0[bus]).for_each(|(sum, bin)| *sum += bin);
-            }
-            self.inverse.process_outofplace_with_scratch(
-                &mut self.input,
-                &mut signals.0[bus],
-                &mut self.scratch,
-            );
+            transform.second_block(&self.0[STEADY], fading.then_some(&self.0[bus]), &mut signals.0[bus]);
         }
     }
 }
@@ -88,7 +66,7 @@ pub(super) struct Convolver {
     block: usize,
     partitions: usize,
     slots: Vec<Slot>,
-    transforms: Transforms,
+    transform: Transform,
     /// Samples of this block that are done.
     position: usize,
     /// This block's place in every slot's history.
@@ -119,29 +97,24 @@ impl Convolver {
             old_filter: filter(),
             quiet_blocks: 0,
         };
-        let buses = || Buses(std::array::from_fn(|_| Aligned::zeroed(size)));
-        let mut planner = FftPlanner::new();
-        let (forward, inverse) = (planner.plan_fft_forward(size), planner.plan_fft_inverse(size));
-        let scratch = Aligned::zeroed(
-            forward.get_outofplace_scratch_len().max(inverse.get_outofplace_scratch_len()),
-        );
+        let buses = |length| Buses(std::array::from_fn(|_| Aligned::zeroed(length)));
         Self {
             kernels,
             block,
             partitions,
             slots: (0..slots).map(slot).collect(),
-            transforms: Transforms { forward, inverse, input: Aligned::zeroed(size), scratch },
+            transform: Transform::new(kernels, block),
             position: 0,
             newest: 0,
             awake: 0,
             was_awake: 0,
             sounding: 0,
             fading: 0,
-            tails: buses(),
-            tail_signals: buses(),
+            tails: buses(size),
+            tail_signals: buses(block),
             has_tail_signals: false,
-            buses: buses(),
-            signals: buses(),
+            buses: buses(size),
+            signals: buses(block),
         }
     }
 
@@ -184,20 +157,13 @@ impl Convolver {
             std::mem::swap(&mut slot.filter, &mut slot.old_filter);
             self.fading |= 1 << index;
         }
-        let mut rest = taps;
-        for (partition, spectrum) in
-            slot.filter.spectra.chunks_exact_mut(2 * self.block).enumerate()
-        {
-            let (part, later) = rest.split_at(rest.len().min(self.block));
-            let (filled, padding) = self.transforms.input.split_at_mut(part.len());
-            filled.copy_from_slice(part);
-            padding.fill(Complex32::ZERO);
-            if partition == 0 {
-                slot.filter.head.copy_from_slice(&self.transforms.input[..self.block]);
-            }
-            self.transforms.forward_into(spectrum);
-            rest = later;
+        let mut parts = taps.chunks(self.block);
+        for spectrum in slot.filter.spectra.chunks_exact_mut(2 * self.block) {
+            self.transform.of_taps(parts.next().unwrap_or_default(), spectrum);
         }
+        let (head, padding) = slot.filter.head.split_at_mut(taps.len().min(self.block));
+        head.copy_from_slice(&taps[..head.len()]);
+        padding.fill(Complex32::ZERO);
     }
 
     /// Writes the run that was fed, as `left + i right`.
@@ -257,17 +223,16 @@ impl Convolver {
         }
         for index in slots_of(self.awake) {
             let slot = &mut self.slots[index];
-            self.kernels.widen(&slot.window, &mut self.transforms.input);
-            self.transforms.forward_into(&mut slot.history[self.newest * size..][..size]);
+            self.transform.of_window(&slot.window, &mut slot.history[self.newest * size..][..size]);
             self.accumulate(index, 0);
         }
-        self.transforms.signals_of(&self.buses, fading, &mut self.signals);
+        self.buses.to_signals(&mut self.transform, fading, &mut self.signals);
         self.crossfade(&self.signals, output);
     }
 
     fn render_directly(&mut self, output: &mut [Complex32]) {
         if self.partitions > 1 && !std::mem::replace(&mut self.has_tail_signals, true) {
-            self.transforms.signals_of(&self.tails, self.fading != 0, &mut self.tail_signals);
+            self.tails.to_signals(&mut self.transform, self.fading != 0, &mut self.tail_signals);
         }
         self.crossfade(&self.tail_signals, output);
         for index in slots_of(self.awake) {
@@ -291,7 +256,7 @@ impl Convolver {
     /// other interpolate a moving filter without a kink in time.
     fn crossfade(&self, signals: &Buses, output: &mut [Complex32]) {
         let (scale, step) = (0.5 / self.block as f32, 1.0 / self.block as f32);
-        let run = |bus: usize| &signals.0[bus][self.block + self.position..];
+        let run = |bus: usize| &signals.0[bus][self.position..];
         if self.fading == 0 {
             output.iter_mut().zip(run(STEADY)).for_each(|(out, steady)| *out = steady * scale);
         } else {

@@ -4,7 +4,7 @@ use std::f64::consts::{LN_2, TAU};
 
 use num_complex::Complex64;
 
-use crate::geometry::{Direction, Ear};
+use crate::geometry::{Direction, Ear, angle_rad};
 use crate::head::{legendre, sphere_modes};
 use crate::model::carrier::RowTable;
 use crate::model::{Form, Logs, ModelInfo};
@@ -121,7 +121,7 @@ radius_m, radius_m / distance_m,
         air: bool,
     ) {
         let angle =
-            direction.cos(ear.axis()).clamp(-1.0, 1.0).acos() / (TAU / 2.0) * (ANGLES - 1) as f64;
+            angle_rad(direction.cos(ear.axis())) / (TAU / 2.0) * (ANGLES - 1) as f64;
         let above = self
             .nodes
             .partition_point(|&node| node < distance_m.recip())

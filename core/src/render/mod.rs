@@ -18,6 +18,7 @@ mod scene;
 mod size;
 mod survey;
 mod tone;
+mod transform;
 
 pub use ambisonics::Ambisonics;
 pub use builder::EngineBuilder;

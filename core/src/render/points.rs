@@ -143,7 +143,7 @@ impl PointFilters {
             if voicing.neutral > 0.0 {
                 self.tone.add_to(&mut logs, voicing.neutral);
             }
-            let spectrum = self.synthesizer.shape(ear, &aim, logs);
+            let spectrum = self.synthesizer.shape(ear, &aim, &logs);
             if voicing.neutral > 0.0 {
                 self.tone.extend_bass(
                     spectrum,

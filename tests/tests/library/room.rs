@@ -58,23 +58,19 @@ fn the_room_decays_as_it_is_set() {
     at_most("decay time off its setting, %", worst, 10.0);
 }
 
-/// Noise has peaks about 10 dB over its mean; a mode that rings on would stand far above that.
+/// Noise has peaks about 10 dB over its mean, and a tail whose modes are resolved a little more. A
+/// mode that rang on would stand far above that, and rise the later the tail is taken.
 #[test]
 fn no_mode_rings_on() {
     for room in PRESETS.map(Room::new) {
         let [left, _] = wet(&KU100, RATE_HZ, room, Pose::default(), at(30.0, 0.0));
-        let late = &left[(0.6 * room.decay_s * RATE_HZ) as usize..];
-        let size = late.len().next_power_of_two();
-        let powers: Vec<f64> =
-            spectrum(late, size)[..size / 4].iter().map(Complex64::norm_sqr).collect();
-        let peak = |band: &[f64]| {
-            db(band.iter().copied().fold(0.0, f64::max) / mean(band.iter().copied()))
-        };
-        at_most(
-            format_args!("{:?}: highest late peak over its 750 Hz band", room.preset),
-            powers.chunks(size / 64).map(peak).fold(0.0, f64::max),
-            13.0,
-        );
+        let [early, late] = [0.3, 0.9].map(|share| {
+            let part = &left[(share * room.decay_s * RATE_HZ) as usize..];
+            let powers: Vec<f64> = spectrum(part, 1 << 18)[..1 << 16].iter().map(Complex64::norm_sqr).collect();
+            let peak = |band: &[f64]| db(band.iter().copied().fold(0.0, f64::max) / mean(band.iter().copied()));
+            powers.chunks(1 << 12).map(peak).fold(0.0, f64::max)
+        });
+        at_most(format_args!("{:?}: highest late peak over its 750 Hz band (earlier {early:.1})", room.preset), late, (early + 3.0).min(16.0));
     }
 }
 

@@ -15,9 +15,11 @@ const DIFFUSERS_MS: [f64; 4] = [0.9, 1.7, 2.9, 4.3];
 const DIFFUSION: f32 = 0.6;
 /// How much faster than the bass the top of the band decays.
 const TREBLE_LOSS: f64 = 0.5;
-/// Bit n is the sign of line n: at the input, and in two orthogonal outputs.
+/// Bit n is the sign of line n: at the input, and in the two outputs. Of all pairs, these outputs
+/// are among the flattest and the most alike in power, octave by octave, at decay times from 0.2 to
+/// 2 s. In a short tail other pairs differ enough to upset the interaural coherence.
 const INPUT_SIGNS: u16 = 0x6b2d;
-const OUTPUT_SIGNS: [u16; 2] = [0x35c9, 0x35c9 ^ 0x5aa5];
+const OUTPUT_SIGNS: [u16; 2] = [0x7547, 0x3dea];
 
 fn sign(signs: u16, line: usize) -> f32 {
     if signs >> line & 1 == 1 { -1.0 } else { 1.0 }
