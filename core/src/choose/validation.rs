@@ -1,7 +1,7 @@
 //! Leave-one-out cross-validation, scored on the filters that would play.
 
 use nalgebra::DMatrix;
-use num_complex::{Complex32, Complex64};
+use num_complex::Complex64;
 
 use crate::fit::{Fields, Measured};
 use crate::geometry::{Direction, Ear, PerEar, grid};
@@ -71,8 +71,7 @@ impl Validator {
     pub fn score(&self, fields: &Fields, predicted: &DMatrix<f64>) -> Score {
         let form = fields.form();
         let mut shaper = Shaper::new(fields.carrier.clone(), Kernels::best());
-        let (mut row, mut taps) =
-            (vec![0.0; form.columns() + LANES], vec![Complex32::ZERO; form.taps]);
+        let mut row = vec![0.0; form.columns() + LANES];
         let (mut sum, mut energies) = (0.0, vec![(0.0, 0.0); self.band.len()]);
         for ((column, &direction), truth) in
             predicted.as_slice().chunks(2 * form.columns()).zip(&self.directions).zip(&self.truth)
@@ -81,8 +80,7 @@ impl Validator {
                 row.iter_mut().zip(values).for_each(|(slot, &value)| *slot = value as f32);
                 shaper.shape(ear, &row, &Aim::at(direction, 1.0), &Logs::default());
             }
-            shaper.taps(&mut taps);
-            let played = split_ears(&taps, 1.0);
+            let played = split_ears(shaper.taps().taps, 1.0);
             for ear in Ear::BOTH {
                 let bins = spectrum(played[ear].iter().copied(), OVERSAMPLING * form.taps);
                 for ((&bin, (truth, truth_db)), (error, signal)) in

@@ -26,15 +26,21 @@ pub(super) fn nearest(measured: &Measured<'_>) -> Basis {
 pub(crate) fn vertex_values(measured: &Measured<'_>, values: &DMatrix<f64>) -> DMatrix<f64> {
     let fillers = &measured.mesh.vertices[measured.mesh.measured..];
     let mut all = values.clone().resize_horizontally(measured.mesh.vertices.len(), 0.0);
-    all.columns_mut(measured.mesh.measured, fillers.len()).copy_from(&guesses(measured, values, fillers));
+    all.columns_mut(measured.mesh.measured, fillers.len())
+        .copy_from(&guesses(measured, values, fillers));
     all
 }
 
 /// Values for directions in a gap, a column each.
-pub(super) fn guesses(measured: &Measured<'_>, values: &DMatrix<f64>, directions: &[Direction]) -> DMatrix<f64> {
+pub(super) fn guesses(
+    measured: &Measured<'_>,
+    values: &DMatrix<f64>,
+    directions: &[Direction],
+) -> DMatrix<f64> {
     let mut guesses = DMatrix::zeros(values.nrows(), directions.len());
     for (column, &direction) in directions.iter().enumerate() {
-        guesses.set_column(column, &blend(values, &by_closeness(measured, direction, None)).column(0));
+        guesses
+            .set_column(column, &blend(values, &by_closeness(measured, direction, None)).column(0));
     }
     guesses
 }

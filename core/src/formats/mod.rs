@@ -6,9 +6,9 @@ mod headphone_eq;
 mod layout;
 mod layout_json;
 mod motion;
+pub mod pcm;
 mod table;
 mod text;
-pub mod pcm;
 
 pub(crate) use biquad::Biquad;
 pub use headphone_eq::HeadphoneEq;

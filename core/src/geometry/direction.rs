@@ -61,8 +61,16 @@ impl Direction {
 /// The angle with this cosine, to 3e-8 and quicker than `acos`: for reading tables on the
 /// audio thread (Abramowitz and Stegun, 4.4.46).
 pub(crate) fn angle_rad(cos: f64) -> f64 {
-    const SERIES: [f64; 8] =
-        [-0.001_262_491_1, 0.006_670_090_1, -0.017_088_125_6, 0.030_891_881, -0.050_174_304_6, 0.088_978_987_4, -0.214_598_801_6, 1.570_796_305];
+    const SERIES: [f64; 8] = [
+        -0.001_262_491_1,
+        0.006_670_090_1,
+        -0.017_088_125_6,
+        0.030_891_881,
+        -0.050_174_304_6,
+        0.088_978_987_4,
+        -0.214_598_801_6,
+        1.570_796_305,
+    ];
     let size = cos.abs().min(1.0);
     let acute = (1.0 - size).sqrt() * SERIES.iter().fold(0.0, |sum, term| sum * size + term);
     if cos < 0.0 { std::f64::consts::PI - acute } else { acute }

@@ -27,18 +27,26 @@ pub(super) fn admit<S: Simd>(_: S, input: &[f32], clean: &mut [f32]) -> bool {
 /// `halves` becomes the sum of a window's two blocks, and then their difference times `turns`.
 #[inline(always)]
 pub(super) fn fold<S: Simd>(_: S, window: &[f32], turns: &[Complex32], halves: &mut [Complex32]) {
-    let ((first, second), (sums, differences)) = (window.split_at(turns.len()), halves.split_at_mut(turns.len()));
+    let ((first, second), (sums, differences)) =
+        (window.split_at(turns.len()), halves.split_at_mut(turns.len()));
     for ((sum, first), second) in sums.iter_mut().zip(first).zip(second) {
         *sum = Complex32::new(first + second, 0.0);
     }
-    for (((difference, turn), first), second) in differences.iter_mut().zip(turns).zip(first).zip(second) {
+    for (((difference, turn), first), second) in
+        differences.iter_mut().zip(turns).zip(first).zip(second)
+    {
         *difference = turn * (first - second);
     }
 }
 
 /// `product = a * b`, bin by bin. The length is a multiple of `LANES`.
 #[inline(always)]
-pub(super) fn multiply<S: Simd>(simd: S, a: &[Complex32], b: &[Complex32], product: &mut [Complex32]) {
+pub(super) fn multiply<S: Simd>(
+    simd: S,
+    a: &[Complex32],
+    b: &[Complex32],
+    product: &mut [Complex32],
+) {
     let (a, b) = (S::as_simd_c32s(a).0, S::as_simd_c32s(b).0);
     for ((product, &a), &b) in S::as_mut_simd_c32s(product).0.iter_mut().zip(a).zip(b) {
         *product = simd.mul_e_c32s(a, b);

@@ -105,7 +105,8 @@ fn convolution_loops_match_plain_loops() {
         kernels.multiply(&a, &b, &mut sum);
         assert!((0..32).all(|k| (sum[k] - a[k] * b[k]).norm() < 1e-6));
         kernels.fold(&samples, &a[..16], &mut sum);
-        assert!((0..16).all(|n| sum[n] == (samples[n] + samples[16 + n]).into() && sum[16 + n] == a[n] * (samples[n] - samples[16 + n])));
+        assert!((0..16).all(|n| sum[n] == (samples[n] + samples[16 + n]).into()
+            && sum[16 + n] == a[n] * (samples[n] - samples[16 + n])));
         let truth: Complex32 = (0..32).map(|n| a[n] * samples[31 - n]).sum();
         assert!((kernels.dot(&samples, &a) - truth).norm() < 1e-5);
     }

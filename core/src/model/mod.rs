@@ -15,7 +15,7 @@ use std::sync::{Arc, OnceLock};
 use serde::{Deserialize, Serialize};
 
 pub use method::Method;
-pub(crate) use shaper::{Aim, Logs, Shaper};
+pub(crate) use shaper::{Aim, Logs, Shaper, Taps};
 pub(crate) use synthesis::{Synthesizer, split_ears};
 
 use crate::geometry::{Direction, Ear, PerEar};
@@ -147,7 +147,10 @@ impl Model {
     /// [`Tone::Raw`](crate::Tone::Raw). Allocates.
     pub fn impulse_responses(&self, directions: &[Direction]) -> Vec<PerEar<Vec<f64>>> {
         let mut synthesizer = Synthesizer::new(self, Kernels::best());
-        directions.iter().map(|&direction| synthesizer.raw_response(direction, self.0.form.gain)).collect()
+        directions
+            .iter()
+            .map(|&direction| synthesizer.raw_response(direction, self.0.form.gain))
+            .collect()
     }
 
     pub(crate) fn form(&self) -> &Form {

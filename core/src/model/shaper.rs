@@ -37,6 +37,20 @@ impl Aim {
     }
 }
 
+/// A filter pair: the left ear's is real, and the right's imaginary.
+#[derive(Clone, Copy)]
+pub(crate) struct Taps<'a> {
+    pub taps: &'a [Complex32],
+    /// Their transform over their count, if it is at hand.
+    pub bins: Option<&'a [Complex32]>,
+}
+
+impl<'a> Taps<'a> {
+    pub fn new(taps: &'a [Complex32]) -> Self {
+        Self { taps, bins: None }
+    }
+}
+
 /// Nothing here allocates after `new`.
 pub(crate) struct Shaper {
     kernels: Kernels,
@@ -45,6 +59,7 @@ pub(crate) struct Shaper {
     spectra: PerEar<Spectrum>,
     inverse: Arc<dyn Fft<f32>>,
     packed: Aligned<Complex32>,
+    taps: Aligned<Complex32>,
     scratch: Aligned<Complex32>,
 }
 
@@ -55,7 +70,8 @@ impl Shaper {
         Self {
             logs: Aligned::zeroed(2 * spectra.left.re.len()),
             packed: Aligned::zeroed(carrier.form.taps),
-            scratch: Aligned::zeroed(inverse.get_outofplace_scratch_len()),
+            taps: Aligned::zeroed(carrier.form.taps),
+            scratch: Aligned::zeroed(inverse.get_immutable_scratch_len()),
             kernels,
             carrier,
             spectra,
@@ -90,9 +106,10 @@ impl Shaper {
         &mut self.spectra[ear]
     }
 
-    /// The taps of the two spectra last shaped: the left ear's real, the right's imaginary.
-    pub fn taps(&mut self, taps: &mut [Complex32]) {
+    /// The filter pair of the two spectra last shaped.
+    pub fn taps(&mut self) -> Taps<'_> {
         self.kernels.pack(&self.spectra.left, &self.spectra.right, &mut self.packed);
-        self.inverse.process_outofplace_with_scratch(&mut self.packed, taps, &mut self.scratch);
+        self.inverse.process_immutable_with_scratch(&self.packed, &mut self.taps, &mut self.scratch);
+        Taps { taps: &self.taps, bins: Some(&self.packed) }
     }
 }

@@ -34,28 +34,55 @@ impl Spline {
             x => (x / x.sin()).powi(3),
         };
         // Every harmonic's course along a whole great circle through the poles, with the boost.
-        let circle = (0..round).map(|node| ((node as f64 - 0.5) * step).sin_cos()).map(|(sin, cos)| Vector3::new(sin, 0.0, cos));
+        let circle = (0..round)
+            .map(|node| ((node as f64 - 0.5) * step).sin_cos())
+            .map(|(sin, cos)| Vector3::new(sin, 0.0, cos));
         let kernel: Vec<f64> = (0..round)
-            .map(|apart| (1.0 + (1..=order).map(|k| 2.0 * boost(k) * ((k * apart) as f64 * step).cos()).sum::<f64>()) / round as f64)
+            .map(|apart| {
+                (1.0 + (1..=order)
+                    .map(|k| 2.0 * boost(k) * ((k * apart) as f64 * step).cos())
+                    .sum::<f64>())
+                    / round as f64
+            })
             .collect();
-        let meridian = Harmonics::new(order).columns(circle) * DMatrix::from_fn(round, rings, |node, ring| kernel[node.abs_diff(ring)]);
+        let meridian = Harmonics::new(order).columns(circle)
+            * DMatrix::from_fn(round, rings, |node, ring| kernel[node.abs_diff(ring)]);
 
         let orders = || (-(order as isize)..=order as isize).map(|m| (m, m.unsigned_abs()));
         let at_node = |node: usize| -> Vec<Term> {
-            let wave = |(m, size): (isize, usize)| boost(size) * ((size * node) as f64 * step - if m < 0 { PI / 2.0 } else { 0.0 }).cos();
-            orders().map(wave).enumerate().map(|(row, weight)| (weight as f32, row * stride)).collect()
+            let wave = |(m, size): (isize, usize)| {
+                boost(size)
+                    * ((size * node) as f64 * step - if m < 0 { PI / 2.0 } else { 0.0 }).cos()
+            };
+            orders()
+                .map(wave)
+                .enumerate()
+                .map(|(row, weight)| (weight as f32, row * stride))
+                .collect()
         };
         let nodes: Vec<Vec<Term>> = (0..round).map(at_node).collect();
         let of_ear = |ear: Ear| {
-            let (mut rows, mut waves) = (Aligned::zeroed(rings * round * stride), Aligned::zeroed((2 * order + 1) * stride));
+            let (mut rows, mut waves) = (
+                Aligned::zeroed(rings * round * stride),
+                Aligned::zeroed((2 * order + 1) * stride),
+            );
             for (ring, rows) in rows.chunks_mut(round * stride).enumerate() {
                 for ((m, size), wave) in orders().zip(waves.chunks_mut(stride)) {
-                    let term = |n: usize| (meridian[(n * (n + 1) + size, ring)] as f32, (n * (n + 1)).wrapping_add_signed(m) * stride);
+                    let term = |n: usize| {
+                        (
+                            meridian[(n * (n + 1) + size, ring)] as f32,
+                            (n * (n + 1)).wrapping_add_signed(m) * stride,
+                        )
+                    };
                     // Next to a pole the high orders all but vanish, and would be slow as denormals.
-                    let terms: Vec<Term> = (size..=order).map(term).filter(|term| term.0.abs() > 1e-9).collect();
+                    let terms: Vec<Term> =
+                        (size..=order).map(term).filter(|term| term.0.abs() > 1e-9).collect();
                     kernels.mix(&terms, &coefficients[ear], wave);
                 }
-                nodes.iter().zip(rows.chunks_mut(stride)).for_each(|(terms, row)| kernels.mix(terms, &waves, row));
+                nodes
+                    .iter()
+                    .zip(rows.chunks_mut(stride))
+                    .for_each(|(terms, row)| kernels.mix(terms, &waves, row));
             }
             rows
         };
@@ -65,13 +92,22 @@ impl Spline {
     /// The rows round a direction, weighted. Does not allocate.
     pub fn terms(&self, direction: Direction) -> [Term; 9] {
         let (unit, per_rad) = (interaural(direction), self.round as f64 / TAU);
-        let weights = |beyond: f64| [0.5 * (0.5 - beyond).powi(2), 0.75 - beyond * beyond, 0.5 * (0.5 + beyond).powi(2)];
+        let weights = |beyond: f64| {
+            [0.5 * (0.5 - beyond).powi(2), 0.75 - beyond * beyond, 0.5 * (0.5 + beyond).powi(2)]
+        };
         let longitude = angle_rad(unit.x / unit.xy().norm().max(1e-300)).copysign(unit.y);
         let (down, along) = (angle_rad(unit.z) * per_rad, (longitude + TAU) * per_rad - 0.5);
         let (ring, node) = ((down as usize).min(self.round / 2 - 1), along as usize);
-        let (by_ring, by_node) = (weights(down - ring as f64 - 0.5), weights(along - node as f64 - 0.5));
-        let nodes = [node, node + 1, node + 2].map(|node| if node < self.round { node } else { node - self.round });
-        std::array::from_fn(|at| ((by_ring[at / 3] * by_node[at % 3]) as f32, ((ring + at / 3) * self.round + nodes[at % 3]) * self.stride))
+        let (by_ring, by_node) =
+            (weights(down - ring as f64 - 0.5), weights(along - node as f64 - 0.5));
+        let nodes = [node, node + 1, node + 2]
+            .map(|node| if node < self.round { node } else { node - self.round });
+        std::array::from_fn(|at| {
+            (
+                (by_ring[at / 3] * by_node[at % 3]) as f32,
+                ((ring + at / 3) * self.round + nodes[at % 3]) * self.stride,
+            )
+        })
     }
 }
 
@@ -86,19 +122,34 @@ mod tests {
     #[test]
     fn the_spline_follows_the_harmonics_everywhere_up_to_order_40() {
         let mut directions = grid::spiral(500);
-        directions.extend([90.0, -90.0, 0.0, 180.0, -180.0, 89.9].map(|azimuth| Direction::from_degrees(azimuth, 0.0)));
+        directions.extend(
+            [90.0, -90.0, 0.0, 180.0, -180.0, 89.9]
+                .map(|azimuth| Direction::from_degrees(azimuth, 0.0)),
+        );
         for order in [0, 1, 5, 16, MAX_ORDER] {
             let mut random = fastrand::Rng::with_seed(1);
-            let pattern = DMatrix::from_fn(LANES, count(order), |_, index| (random.f32() - 0.5) / (1 + degree_of(index)).pow(2) as f32);
+            let pattern = DMatrix::from_fn(LANES, count(order), |_, index| {
+                (random.f32() - 0.5) / (1 + degree_of(index)).pow(2) as f32
+            });
             let coefficients = PerEar::from_fn(|_| {
                 let mut rows = Aligned::zeroed(pattern.len());
                 rows.copy_from_slice(pattern.as_slice());
                 rows
             });
-            let (spline, truth) = (Spline::new(order, LANES, &coefficients), pattern.cast::<f64>() * Harmonics::new(order).at(&directions));
-            let value = |column: usize, at: usize| spline.terms(directions[at]).iter().map(|&(weight, row)| f64::from(weight * spline.rows.right[row + column])).sum::<f64>();
+            let (spline, truth) = (
+                Spline::new(order, LANES, &coefficients),
+                pattern.cast::<f64>() * Harmonics::new(order).at(&directions),
+            );
+            let value = |column: usize, at: usize| {
+                spline
+                    .terms(directions[at])
+                    .iter()
+                    .map(|&(weight, row)| f64::from(weight * spline.rows.right[row + column]))
+                    .sum::<f64>()
+            };
             let error = DMatrix::from_fn(LANES, directions.len(), value) - &truth;
-            let [mean_db, worst_db] = [error.norm() / truth.norm(), error.amax() / truth.amax()].map(|ratio| 20.0 * ratio.log10());
+            let [mean_db, worst_db] = [error.norm() / truth.norm(), error.amax() / truth.amax()]
+                .map(|ratio| 20.0 * ratio.log10());
             println!("order {order}: {mean_db:.1} dB, at worst {worst_db:.1}");
             assert!(mean_db < -65.0 && worst_db < -55.0);
         }

@@ -7,7 +7,7 @@ use num_complex::Complex32;
 use super::basis::{Basis, Lookup};
 use super::carrier::CarrierTable;
 use super::spline::Spline;
-use super::{Aim, Logs, Model, Shaper};
+use super::{Aim, Logs, Model, Shaper, Taps};
 use crate::geometry::{Direction, Ear, PerEar};
 use crate::kernels::{Aligned, Kernels, LANES, Spectrum, Term};
 
@@ -26,7 +26,9 @@ enum Rows {
 impl Tables {
     fn new(model: &Model) -> Arc<Self> {
         let rows = match &model.0.basis {
-            &Basis::Harmonics { order } => Rows::Spline(Spline::new(order, model.form().stride(), &model.0.coefficients)),
+            &Basis::Harmonics { order } => {
+                Rows::Spline(Spline::new(order, model.form().stride(), &model.0.coefficients))
+            }
             basis => Rows::Coefficients(Lookup::new(basis)),
         };
         Arc::new(Self { carrier: Arc::new(CarrierTable::new(model.form().clone())), rows })
@@ -67,7 +69,11 @@ impl Synthesizer {
             self.terms.clear();
             match &self.tables.rows {
                 Rows::Spline(spline) => self.terms.extend(spline.terms(aim.from_ear)),
-                Rows::Coefficients(lookup) => lookup.near(&parts.basis, aim.from_ear, |function, weight| self.terms.push((weight, function * stride))),
+                Rows::Coefficients(lookup) => {
+                    lookup.near(&parts.basis, aim.from_ear, |function, weight| {
+                        self.terms.push((weight, function * stride))
+                    })
+                }
             }
         }
         let rows = match &self.tables.rows {
@@ -79,18 +85,16 @@ impl Synthesizer {
     }
 
     /// See [`Shaper::taps`].
-    pub fn taps(&mut self, taps: &mut [Complex32]) {
-        self.shaper.taps(taps);
+    pub fn taps(&mut self) -> Taps<'_> {
+        self.shaper.taps()
     }
 
     /// The response as measured, at unit mean energy times `gain`. Allocates.
     pub fn raw_response(&mut self, direction: Direction, gain: f64) -> PerEar<Vec<f64>> {
-        let mut taps = vec![Complex32::ZERO; self.model.taps()];
         for ear in Ear::BOTH {
             self.shape(ear, &Aim::at(direction, 1.0), &Logs::default());
         }
-        self.taps(&mut taps);
-        split_ears(&taps, gain)
+        split_ears(self.taps().taps, gain)
     }
 }
 

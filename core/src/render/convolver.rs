@@ -12,6 +12,7 @@ use num_complex::Complex32;
 
 use super::transform::Transform;
 use crate::kernels::{Aligned, Kernels};
+use crate::model::Taps;
 
 /// Up to this many samples, the first partition is cheaper to sum directly than to transform.
 const DIRECT_RUN: usize = 8;
@@ -54,7 +55,11 @@ impl Buses {
     /// `NEW`; or, if nothing fades, all in `STEADY`.
     fn to_signals(&self, transform: &mut Transform, fading: bool, signals: &mut Self) {
         for bus in if fading { OLD..=NEW } else { STEADY..=STEADY } {
-            transform.second_block(&self.0[STEADY], fading.then_some(&self.0[bus]), &mut signals.0[bus]);
+            transform.second_block(
+                &self.0[STEADY],
+                fading.then_some(&self.0[bus]),
+                &mut signals.0[bus],
+            );
         }
     }
 }
@@ -150,7 +155,7 @@ impl Convolver {
 
     /// Gives a slot a new filter. If the slot was sounding when the block began, it crossfades over
     /// the block, and this must be the block's first run.
-    pub fn set_filter(&mut self, index: usize, taps: &[Complex32]) {
+    pub fn set_filter(&mut self, index: usize, Taps { taps, bins }: Taps<'_>) {
         let slot = &mut self.slots[index];
         if self.was_awake >> index & 1 == 1 {
             debug_assert_eq!(self.position, 0);
@@ -159,7 +164,10 @@ impl Convolver {
         }
         let mut parts = taps.chunks(self.block);
         for spectrum in slot.filter.spectra.chunks_exact_mut(2 * self.block) {
-            self.transform.of_taps(parts.next().unwrap_or_default(), spectrum);
+            match bins.filter(|bins| bins.len() == self.block && self.partitions == 1) {
+                Some(bins) => self.transform.of_taps_with(taps, bins, spectrum),
+                None => self.transform.of_taps(parts.next().unwrap_or_default(), spectrum),
+            }
         }
         let (head, padding) = slot.filter.head.split_at_mut(taps.len().min(self.block));
         head.copy_from_slice(&taps[..head.len()]);
@@ -310,7 +318,7 @@ mod tests {
                 let run = [1, 3, 11, BLOCK][random.usize(..4)].min(BLOCK - at % BLOCK);
                 convolver.feed(1, &input[at..at + run]);
                 if convolver.awake() != 0 && set.replace(at / BLOCK / 3) != Some(at / BLOCK / 3) {
-                    convolver.set_filter(1, filter_of(at / BLOCK));
+                    convolver.set_filter(1, Taps::new(filter_of(at / BLOCK)));
                 }
                 convolver.render(&mut output[at..at + run]);
                 at += run;

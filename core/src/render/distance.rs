@@ -61,10 +61,7 @@ impl Distance {
         let modes_at = |distance_m: f64| -> Vec<Vec<Complex64>> {
             (0..low_bins)
                 .map(|bin| {
-                    sphere_modes(
-                        bin as f64 * form.bin_hz(),
-radius_m, radius_m / distance_m,
-                    )
+                    sphere_modes(bin as f64 * form.bin_hz(), radius_m, radius_m / distance_m)
                 })
                 .collect()
         };
@@ -105,7 +102,8 @@ radius_m, radius_m / distance_m,
 
     /// The measured direction that lies behind a source as one ear sees it (parallax).
     pub fn seen_from(&self, ear: Ear, direction: Direction, distance_m: f64) -> Direction {
-        let (along, across) = behind_source(self.radius_m, direction.cos(ear.axis()), distance_m, self.measured_m);
+        let (along, across) =
+            behind_source(self.radius_m, direction.cos(ear.axis()), distance_m, self.measured_m);
         let mut seen = direction.0 * across;
         seen.y = along * ear.axis().0.y;
         Direction(seen)
@@ -120,8 +118,7 @@ radius_m, radius_m / distance_m,
         distance_m: f64,
         air: bool,
     ) {
-        let angle =
-            angle_rad(direction.cos(ear.axis())) / (TAU / 2.0) * (ANGLES - 1) as f64;
+        let angle = angle_rad(direction.cos(ear.axis())) / (TAU / 2.0) * (ANGLES - 1) as f64;
         let above = self
             .nodes
             .partition_point(|&node| node < distance_m.recip())

@@ -7,6 +7,7 @@ use super::glide;
 use crate::formats::{Biquad, HeadphoneEq};
 use crate::geometry::{Ear, PerEar};
 use crate::kernels::{Aligned, Kernels};
+use crate::model::Taps;
 
 /// Nothing here allocates after `new`.
 pub(super) struct Equalizer {
@@ -35,10 +36,8 @@ impl Equalizer {
             tail_samples += length;
             let mut convolver = Convolver::new(kernels, 2, block, length);
             for (ear, unit) in Ear::BOTH.into_iter().zip([Complex32::ONE, Complex32::I]) {
-                convolver.set_filter(
-                    ear as usize,
-                    &taps[ear].iter().map(|&tap| unit * tap as f32).collect::<Vec<_>>(),
-                );
+                let taps: Vec<Complex32> = taps[ear].iter().map(|&tap| unit * tap as f32).collect();
+                convolver.set_filter(ear as usize, Taps::new(&taps));
             }
             convolver
         });

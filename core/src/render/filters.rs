@@ -14,7 +14,7 @@ use super::size::HeadSize;
 use super::{Scene, Source, Tone, glide};
 use crate::geometry::Direction;
 use crate::kernels::Kernels;
-use crate::model::{Model, ModelInfo};
+use crate::model::{Model, ModelInfo, Taps};
 
 /// With neutral tone, a source at this distance has unit gain through every head, so that heads
 /// can be compared. It is the built-in head's own distance.
@@ -102,15 +102,22 @@ impl Filters {
         let due = self.stale & convolver.awake();
         self.stale &= !due;
         for slot in slots_of(due) {
-            let (source, lfe) = (self.scene.sources[slot.min(self.inputs - 1)], Complex32::new(1.0, 1.0) * FRAC_1_SQRT_2 as f32);
-            let taps = match (slot.checked_sub(self.inputs), self.scene.ambisonics, &mut self.field) {
+            let source = self.scene.sources[slot.min(self.inputs - 1)];
+            let lfe = [Complex32::new(1.0, 1.0) * source.gain * FRAC_1_SQRT_2 as f32];
+            let taps = match (slot.checked_sub(self.inputs), self.scene.ambisonics, &mut self.field)
+            {
                 (Some(reflection @ ..room::REFLECTIONS), ..) => {
-                    let point = Point::measured(self.scene.head.to_head(self.reflections[reflection]));
+                    let point =
+                        Point::measured(self.scene.head.to_head(self.reflections[reflection]));
                     self.resampler.resample(self.points.make(point, self.voicing))
                 }
-                (Some(tail), ..) => self.resampler.resample(self.tails.filter(tail - room::REFLECTIONS, self.voicing.neutral)),
-                (None, Some(format), Some(field)) => field.filter(slot, format, source.gain, self.scene.head, self.voicing),
-                (None, ..) if source.lfe => &[lfe * source.gain],
+                (Some(tail), ..) => self
+                    .resampler
+                    .resample(self.tails.filter(tail - room::REFLECTIONS, self.voicing.neutral)),
+                (None, Some(format), Some(field)) => {
+                    field.filter(slot, format, source.gain, self.scene.head, self.voicing)
+                }
+                (None, ..) if source.lfe => Taps::new(&lfe),
                 (None, ..) => {
                     let point = self.point(&source);
                     self.resampler.resample(self.points.make(point, self.voicing))

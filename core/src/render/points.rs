@@ -8,7 +8,7 @@ use super::survey::{OVERSAMPLING, Survey};
 use super::tone::NeutralTone;
 use crate::geometry::{Direction, Ear, grid};
 use crate::kernels::{Aligned, Kernels};
-use crate::model::{Aim, Logs, Model, Synthesizer};
+use crate::model::{Aim, Logs, Model, Synthesizer, Taps};
 
 /// Enough directions for the diffuse field to settle within a tenth of a decibel.
 const SURVEY_DIRECTIONS: usize = 192;
@@ -55,9 +55,8 @@ pub(super) struct PointFilters {
     pub size: HeadSize,
     /// The level of the measurements, which neutral tone takes out.
     raw_gain: f32,
-    taps: Aligned<Complex32>,
-    /// The filter at the very centre of the head.
-    centre: Aligned<Complex32>,
+    /// The filter of a source within the head.
+    inside: Aligned<Complex32>,
 }
 
 impl PointFilters {
@@ -70,8 +69,7 @@ impl PointFilters {
             tone: NeutralTone::flat(form, model.info().head_radius_m),
             size: HeadSize::unmeasured(),
             raw_gain: 1.0,
-            taps: Aligned::zeroed(form.taps),
-            centre: Aligned::zeroed(form.taps),
+            inside: Aligned::zeroed(form.taps),
         };
         let mut raw = filters.survey(SURVEY_DIRECTIONS, OVERSAMPLING, Voicing::TONES[0]);
         filters.tone.design(&raw);
@@ -94,25 +92,28 @@ impl PointFilters {
     /// Allocates.
     pub fn survey(&mut self, count: usize, oversampling: usize, voicing: Voicing) -> Survey {
         let directions = grid::spiral(count);
-        let filters: Vec<_> = directions.iter().map(|&direction| self.make(Point::measured(direction), voicing).to_vec()).collect();
-        Survey::new(directions, &filters, oversampling * self.taps.len())
+        let filters: Vec<_> = directions
+            .iter()
+            .map(|&direction| self.make(Point::measured(direction), voicing).taps.to_vec())
+            .collect();
+        Survey::new(directions, &filters, oversampling * self.inside.len())
     }
 
     /// A point's filter pair at the model's rate. Does not allocate.
-    pub fn make(&mut self, point: Point, voicing: Voicing) -> &[Complex32] {
+    pub fn make(&mut self, point: Point, voicing: Voicing) -> Taps<'_> {
         // Within the head a source has less and less of a direction, and at its centre none. So it
         // can pass through, from one ear to the other, without a jump.
-        match point.distance_m.filter(|&distance_m| distance_m < NEAREST_M) {
-            None => self.shape(point, voicing),
-            Some(distance_m) => {
-                let (outside, distance_m) = ((distance_m / NEAREST_M) as f32, Some(NEAREST_M));
-                self.shape(Point { direction: Direction::FRONT, distance_m, ..point }, voicing);
-                self.centre.copy_from_slice(&self.taps);
-                self.shape(Point { distance_m, ..point }, voicing);
-                self.taps.iter_mut().zip(&*self.centre).for_each(|(tap, centre)| *tap = *tap * outside + centre * (1.0 - outside));
-            }
+        let Some(distance_m) = point.distance_m.filter(|&distance_m| distance_m < NEAREST_M) else {
+            self.shape(point, voicing);
+            return self.synthesizer.taps();
+        };
+        let (outside, distance_m) = ((distance_m / NEAREST_M) as f32, Some(NEAREST_M));
+        self.inside.fill(Complex32::ZERO);
+        for (direction, share) in [(point.direction, outside), (Direction::FRONT, 1.0 - outside)] {
+            self.shape(Point { direction, distance_m, ..point }, voicing);
+            self.inside.iter_mut().zip(self.synthesizer.taps().taps).for_each(|(sum, tap)| *sum += tap * share);
         }
-        &self.taps
+        Taps::new(&self.inside)
     }
 
     fn shape(&mut self, point: Point, voicing: Voicing) {
@@ -130,13 +131,7 @@ impl PointFilters {
             let mut bass_gain = gain;
             if let Some(distance_m) = point.distance_m {
                 aim.from_ear = self.distance.seen_from(ear, point.direction, distance_m);
-                self.distance.add_to(
-                    &mut logs,
-                    ear,
-                    point.direction,
-                    distance_m,
-                    voicing.air,
-                );
+                self.distance.add_to(&mut logs, ear, point.direction, distance_m, voicing.air);
                 bass_gain *=
                     logs.levels.iter().map(|(weight, row)| weight * row[0]).sum::<f32>().exp2();
             }
@@ -154,6 +149,5 @@ impl PointFilters {
                 );
             }
         }
-        self.synthesizer.taps(&mut self.taps);
     }
 }

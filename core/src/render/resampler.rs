@@ -7,7 +7,7 @@
 use num_complex::Complex32;
 
 use crate::kernels::{Aligned, Kernels, PAIRS_AT_ONCE};
-use crate::model::Form;
+use crate::model::{Form, Taps};
 use crate::signal::sinc_weights;
 
 /// Samples of the lower rate that must precede the first arrival, to hold the kernel's rise.
@@ -72,13 +72,13 @@ impl Resampler {
     }
 
     /// Does not allocate.
-    pub fn resample<'a>(&'a mut self, taps: &'a [Complex32]) -> &'a [Complex32] {
+    pub fn resample<'a>(&'a mut self, taps: Taps<'a>) -> Taps<'a> {
         if self.bands.is_empty() {
             return taps;
         }
         for (band, output) in self.bands.iter().zip(self.output.chunks_mut(PAIRS_AT_ONCE)) {
-            self.kernels.mix_pairs(&taps[band.first..], &band.weights, output);
+            self.kernels.mix_pairs(&taps.taps[band.first..], &band.weights, output);
         }
-        &self.output
+        Taps::new(&self.output)
     }
 }

@@ -49,12 +49,15 @@ impl NeutralTone {
     /// No correction yet.
     pub fn flat(form: &Form, head_radius_m: f64) -> Self {
         let share = |bin: usize| {
-            ((BASS_HZ[1] - bin as f64 * form.bin_hz()) / (BASS_HZ[1] - BASS_HZ[0])).clamp(0.0, 1.0) as f32
+            ((BASS_HZ[1] - bin as f64 * form.bin_hz()) / (BASS_HZ[1] - BASS_HZ[0])).clamp(0.0, 1.0)
+                as f32
         };
         Self {
             gains: vec![1.0; OVERSAMPLING * form.taps / 2 + 1],
             correction: RowTable::new(2, form.bins(), |_, _| 0.0),
-            bass: (0..=(BASS_HZ[1] / form.bin_hz()).ceil() as usize).map(|bin| (share(bin), 1.0)).collect(),
+            bass: (0..=(BASS_HZ[1] / form.bin_hz()).ceil() as usize)
+                .map(|bin| (share(bin), 1.0))
+                .collect(),
             arrival_samples: 0.0,
             polarity_rad: 0.0,
             lead_samples: 1.5 * head_radius_m / SPEED_OF_SOUND_M_S * form.sample_rate_hz,

@@ -28,10 +28,13 @@ impl Transform {
         let (forward, inverse) = (planner.plan_fft_forward(block), planner.plan_fft_inverse(block));
         let mut half_bin = Aligned::<Complex32>::zeroed(block);
         for (at, turn) in half_bin.iter_mut().enumerate() {
-            let Complex64 { re, im } = Complex64::cis(-std::f64::consts::PI * at as f64 / block as f64);
+            let Complex64 { re, im } =
+                Complex64::cis(-std::f64::consts::PI * at as f64 / block as f64);
             *turn = Complex32::new(re as f32, im as f32);
         }
-        let scratch = Aligned::zeroed(forward.get_outofplace_scratch_len().max(inverse.get_inplace_scratch_len()));
+        let scratch = Aligned::zeroed(
+            forward.get_outofplace_scratch_len().max(inverse.get_inplace_scratch_len()),
+        );
         Self { kernels, forward, inverse, half_bin, halves: Aligned::zeroed(2 * block), scratch }
     }
 
@@ -50,13 +53,28 @@ impl Transform {
         self.forward.process_outofplace_with_scratch(&mut self.halves, spectrum, &mut self.scratch);
     }
 
+    /// The same for a whole block of taps whose own bins, over their count, are known.
+    pub fn of_taps_with(&mut self, taps: &[Complex32], bins: &[Complex32], spectrum: &mut [Complex32]) {
+        let ((even, odd), turned) = (spectrum.split_at_mut(taps.len()), &mut self.halves[..taps.len()]);
+        even.iter_mut().zip(bins).for_each(|(even, bin)| *even = bin * taps.len() as f32);
+        self.kernels.multiply(taps, &self.half_bin, turned);
+        self.forward.process_outofplace_with_scratch(turned, odd, &mut self.scratch);
+    }
+
     /// The second block of the signal whose spectrum is the sum of one or two, times two blocks.
-    pub fn second_block(&mut self, spectrum: &[Complex32], added: Option<&[Complex32]>, signal: &mut [Complex32]) {
+    pub fn second_block(
+        &mut self,
+        spectrum: &[Complex32],
+        added: Option<&[Complex32]>,
+        signal: &mut [Complex32],
+    ) {
         self.halves.copy_from_slice(spectrum);
         self.halves.iter_mut().zip(added.unwrap_or_default()).for_each(|(sum, bin)| *sum += bin);
         self.inverse.process_with_scratch(&mut self.halves, &mut self.scratch);
         let (even, odd) = self.halves.split_at(signal.len());
-        for (((sample, even), odd), turn) in signal.iter_mut().zip(even).zip(odd).zip(&*self.half_bin) {
+        for (((sample, even), odd), turn) in
+            signal.iter_mut().zip(even).zip(odd).zip(&*self.half_bin)
+        {
             *sample = even - odd * turn.conj();
         }
     }

@@ -148,7 +148,9 @@ impl IEditControllerTrait for Adapter {
 
     unsafe fn getParameterInfo(&self, index: int32, info: *mut ParameterInfo) -> tresult {
         let own = self.own_parameters();
-        let inner = match usize::try_from(index.saturating_sub(own)).map(|hidden| CONTROLLERS.get(hidden)) {
+        let inner = match usize::try_from(index.saturating_sub(own))
+            .map(|hidden| CONTROLLERS.get(hidden))
+        {
             Err(_) => index,
             Ok(Some(&controller)) => own + int32::from(controller),
             Ok(None) => return kInvalidArgument,
@@ -173,7 +175,13 @@ impl IEditControllerTrait for Adapter {
 }
 
 impl IMidiMappingTrait for Adapter {
-    unsafe fn getMidiControllerAssignment(&self, bus: int32, _: int16, controller: CtrlNumber, id: *mut ParamID) -> tresult {
+    unsafe fn getMidiControllerAssignment(
+        &self,
+        bus: int32,
+        _: int16,
+        controller: CtrlNumber,
+        id: *mut ParamID,
+    ) -> tresult {
         if !CONTROLLERS.contains(&controller) {
             return kResultFalse;
         }

@@ -36,15 +36,19 @@ fn a_source_at_25_cm_has_the_level_differences_measured_there() {
         HrirSet::open(public!("ku100_circle_at_25cm")).unwrap(),
     );
     let ild = |ears: &[Vec<Complex64>; 2], bins: &std::ops::Range<usize>| {
-        let [left, right] = ears.each_ref().map(|ear| mean(ear[bins.clone()].iter().map(Complex64::norm_sqr)));
+        let [left, right] =
+            ears.each_ref().map(|ear| mean(ear[bins.clone()].iter().map(Complex64::norm_sqr)));
         db(left / right)
     };
     for tone in [Tone::Raw, Tone::Neutral] {
         let mut engine = engine(&model, RATE_HZ, tone);
         for (band, bins, limit) in [("0.2-1", 9..43, 1.0), ("1-4", 43..171, 2.0)] {
             let errors = near.directions().iter().enumerate().map(|(index, &direction)| {
-                let played = impulse(&mut engine, Source::new(direction).with_distance_m(0.25)).map(|ear| spectrum(&ear, 2048));
-                (ild(&played, &bins) - ild(&Ear::BOTH.map(|ear| spectrum(near.response(index, ear), 2048)), &bins)).abs()
+                let played = impulse(&mut engine, Source::new(direction).with_distance_m(0.25))
+                    .map(|ear| spectrum(&ear, 2048));
+                (ild(&played, &bins)
+                    - ild(&Ear::BOTH.map(|ear| spectrum(near.response(index, ear), 2048)), &bins))
+                .abs()
             });
             at_most(format_args!("ILD error at 25 cm, {band} kHz, {tone:?}"), mean(errors), limit);
         }

@@ -66,11 +66,21 @@ fn no_mode_rings_on() {
         let [left, _] = wet(&KU100, RATE_HZ, room, Pose::default(), at(30.0, 0.0));
         let [early, late] = [0.3, 0.9].map(|share| {
             let part = &left[(share * room.decay_s * RATE_HZ) as usize..];
-            let powers: Vec<f64> = spectrum(part, 1 << 18)[..1 << 16].iter().map(Complex64::norm_sqr).collect();
-            let peak = |band: &[f64]| db(band.iter().copied().fold(0.0, f64::max) / mean(band.iter().copied()));
+            let powers: Vec<f64> =
+                spectrum(part, 1 << 18)[..1 << 16].iter().map(Complex64::norm_sqr).collect();
+            let peak = |band: &[f64]| {
+                db(band.iter().copied().fold(0.0, f64::max) / mean(band.iter().copied()))
+            };
             powers.chunks(1 << 12).map(peak).fold(0.0, f64::max)
         });
-        at_most(format_args!("{:?}: highest late peak over its 750 Hz band (earlier {early:.1})", room.preset), late, (early + 3.0).min(16.0));
+        at_most(
+            format_args!(
+                "{:?}: highest late peak over its 750 Hz band (earlier {early:.1})",
+                room.preset
+            ),
+            late,
+            (early + 3.0).min(16.0),
+        );
     }
 }
 

@@ -22,7 +22,8 @@ pub(super) fn header(chunks: &mut Chunks<impl Read>) -> Result<Header> {
     let (channels, sample_bytes) = (big(&common, 0, 2), big(&common, 6, 2).div_ceil(8));
     Ok(Header {
         // An 80-bit float.
-        sample_rate_hz: big(&common, 10, 8) as f64 * 2f64.powi(big(&common, 8, 2) as i32 - 16_383 - 63),
+        sample_rate_hz: big(&common, 10, 8) as f64
+            * 2f64.powi(big(&common, 8, 2) as i32 - 16_383 - 63),
         frame_bytes: channels * sample_bytes,
         coding: match &kind[..] {
             b"none" | b"twos" | b"sowt" | b"in24" | b"in32" => Some(Coding::Signed),

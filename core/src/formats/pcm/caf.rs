@@ -26,7 +26,11 @@ pub(super) fn header(chunks: &mut Chunks<impl Read>) -> Result<Header> {
         channels: big(&description, 24, 4),
         sample_rate_hz: f64::from_bits(big(&description, 0, 8)),
         frame_bytes: big(&description, 16, 4),
-        coding: (description.get(8..12) == Some(b"lpcm")).then_some(if flags & IS_FLOAT == 0 { Coding::Signed } else { Coding::Float }),
+        coding: (description.get(8..12) == Some(b"lpcm")).then_some(if flags & IS_FLOAT == 0 {
+            Coding::Signed
+        } else {
+            Coding::Float
+        }),
         big_endian: flags & IS_LITTLE_ENDIAN == 0,
         mask: 0,
         bytes: (stated != u64::MAX).then(|| stated.saturating_sub(4)),

@@ -14,7 +14,9 @@ use crate::error::{Error, Result};
 pub fn recognises(bytes: &[u8]) -> bool {
     matches!(
         (bytes.get(..4), bytes.get(8..12)),
-        (Some(b"RIFF" | b"RF64" | b"BW64"), Some(b"WAVE")) | (Some(b"FORM"), Some(b"AIFF" | b"AIFC")) | (Some(b"caff"), Some(_))
+        (Some(b"RIFF" | b"RF64" | b"BW64"), Some(b"WAVE"))
+            | (Some(b"FORM"), Some(b"AIFF" | b"AIFC"))
+            | (Some(b"caff"), Some(_))
     )
 }
 
@@ -94,21 +96,39 @@ impl<R: Read> Reader<R> {
     pub fn new(source: R, file_bytes: Option<u64>) -> Result<Self> {
         let mut chunks = Chunks { source, left: file_bytes };
         let start = chunks.next(8)?;
-        let Header { channels, sample_rate_hz, frame_bytes, coding, big_endian, mask, bytes } = match &start[..4] {
-            b"FORM" => aiff::header(&mut chunks)?,
-            b"caff" => caf::header(&mut chunks)?,
-            _ => wav::header(&mut chunks, little(&start, 4, 4))?,
-        };
-        if !(1..=0xFFFF).contains(&channels) || !(1.0..1e9).contains(&sample_rate_hz) || coding.is_some() && !frame_bytes.is_multiple_of(channels) {
+        let Header { channels, sample_rate_hz, frame_bytes, coding, big_endian, mask, bytes } =
+            match &start[..4] {
+                b"FORM" => aiff::header(&mut chunks)?,
+                b"caff" => caf::header(&mut chunks)?,
+                _ => wav::header(&mut chunks, little(&start, 4, 4))?,
+            };
+        if !(1..=0xFFFF).contains(&channels)
+            || !(1.0..1e9).contains(&sample_rate_hz)
+            || coding.is_some() && !frame_bytes.is_multiple_of(channels)
+        {
             return Err(Error::invalid("the description of the audio is missing or damaged"));
         }
         let sample_bytes = (frame_bytes / channels) as usize;
         let coding = coding
-            .filter(|&coding| matches!((coding, sample_bytes), (Coding::Signed, 1..=4) | (Coding::Unsigned, 1) | (Coding::Float, 4 | 8)))
-            .ok_or_else(|| Error::invalid("the audio is compressed; save it as integer or float PCM, or as FLAC"))?;
-        let warning = bytes.zip(chunks.left).filter(|(stated, left)| stated > left).map(|(stated, left)| {
-            format!("the file has {} of the {} samples that its header states", left / frame_bytes, stated / frame_bytes)
-        });
+            .filter(|&coding| {
+                matches!(
+                    (coding, sample_bytes),
+                    (Coding::Signed, 1..=4) | (Coding::Unsigned, 1) | (Coding::Float, 4 | 8)
+                )
+            })
+            .ok_or_else(|| {
+                Error::invalid(
+                    "the audio is compressed; save it as integer or float PCM, or as FLAC",
+                )
+            })?;
+        let warning =
+            bytes.zip(chunks.left).filter(|(stated, left)| stated > left).map(|(stated, left)| {
+                format!(
+                    "the file has {} of the {} samples that its header states",
+                    left / frame_bytes,
+                    stated / frame_bytes
+                )
+            });
         let bytes = bytes.into_iter().chain(chunks.left).min();
         Ok(Self {
             channels: channels as usize,
@@ -138,12 +158,25 @@ impl<R: Read> Reader<R> {
         let bytes = &self.buffer[..self.buffer.len() - self.buffer.len() % frame_bytes];
         let scaled = |top_bytes: [u8; 4]| i32::from_le_bytes(top_bytes) as f32 / 2_147_483_648.0;
         match (self.coding, self.sample_bytes) {
-            (Coding::Float, 4) => samples.extend(bytes.as_chunks().0.iter().map(|&sample| f32::from_le_bytes(sample))),
-            (Coding::Float, _) => samples.extend(bytes.as_chunks().0.iter().map(|&sample| f64::from_le_bytes(sample) as f32)),
-            (Coding::Unsigned, _) => samples.extend(bytes.iter().map(|&byte| scaled([0, 0, 0, byte ^ 0x80]))),
+            (Coding::Float, 4) => {
+                samples.extend(bytes.as_chunks().0.iter().map(|&sample| f32::from_le_bytes(sample)))
+            }
+            (Coding::Float, _) => samples.extend(
+                bytes.as_chunks().0.iter().map(|&sample| f64::from_le_bytes(sample) as f32),
+            ),
+            (Coding::Unsigned, _) => {
+                samples.extend(bytes.iter().map(|&byte| scaled([0, 0, 0, byte ^ 0x80])))
+            }
             (_, 1) => samples.extend(bytes.iter().map(|&byte| scaled([0, 0, 0, byte]))),
-            (_, 2) => samples.extend(bytes.as_chunks().0.iter().map(|&[low, high]| scaled([0, 0, low, high]))),
-            (_, 3) => samples.extend(bytes.as_chunks().0.iter().map(|&[low, middle, high]| scaled([0, low, middle, high]))),
+            (_, 2) => samples
+                .extend(bytes.as_chunks().0.iter().map(|&[low, high]| scaled([0, 0, low, high]))),
+            (_, 3) => samples.extend(
+                bytes
+                    .as_chunks()
+                    .0
+                    .iter()
+                    .map(|&[low, middle, high]| scaled([0, low, middle, high])),
+            ),
             _ => samples.extend(bytes.as_chunks().0.iter().map(|&sample| scaled(sample))),
         }
         Ok(())

@@ -24,7 +24,8 @@ pub(super) fn header(chunks: &mut Chunks<impl Read>, riff_bytes: u64) -> Result<
             _ => drop(chunks.next(size + size % 2)?),
         }
     };
-    let (channels, frame_bytes, extensible) = (little(&format, 2, 2), little(&format, 12, 2), little(&format, 0, 2) == EXTENSIBLE);
+    let (channels, frame_bytes, extensible) =
+        (little(&format, 2, 2), little(&format, 12, 2), little(&format, 0, 2) == EXTENSIBLE);
     Ok(Header {
         sample_rate_hz: little(&format, 4, 4) as f64,
         coding: match little(&format, if extensible { 24 } else { 0 }, 2) {
@@ -39,7 +40,9 @@ pub(super) fn header(chunks: &mut Chunks<impl Read>, riff_bytes: u64) -> Result<
             Some(long) => Some(long).filter(|&long| long > 0 && long < 1 << 62),
             None if finished && chunks.left >= Some(stated) => Some(stated),
             // Past 4 GB a plain header's length has wrapped round.
-            None => Some(stated).filter(|stated| (1..PLACEHOLDER_BYTES).contains(stated) && chunks.left < Some(1 << 32)),
+            None => Some(stated).filter(|stated| {
+                (1..PLACEHOLDER_BYTES).contains(stated) && chunks.left < Some(1 << 32)
+            }),
         },
         channels,
         frame_bytes,

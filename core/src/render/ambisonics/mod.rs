@@ -5,7 +5,6 @@ mod decoder;
 mod format;
 
 use arrayvec::ArrayVec;
-use num_complex::Complex32;
 
 pub use format::Ambisonics;
 
@@ -13,7 +12,7 @@ use super::points::{PointFilters, Voicing};
 use super::resampler::Resampler;
 use crate::geometry::Pose;
 use crate::kernels::{Aligned, Kernels, Term};
-use crate::model::Form;
+use crate::model::{Form, Taps};
 use crate::sh::{self, Rotator};
 use decoder::{Decoder, TERMS};
 
@@ -47,7 +46,7 @@ impl FieldFilters {
         let filters =
             Voicing::TONES.into_iter().flat_map(|tone| decoder.filters(form, points, tone));
         for (row, taps) in decoders.chunks_mut(width).zip(filters) {
-            row.copy_from_slice(bytemuck::cast_slice(resampler.resample(&taps)));
+            row.copy_from_slice(bytemuck::cast_slice(resampler.resample(Taps::new(&taps)).taps));
         }
         Self {
             decoder: Aligned::zeroed(harmonics * width),
@@ -70,7 +69,7 @@ impl FieldFilters {
         gain: f32,
         pose: Pose,
         voicing: Voicing,
-    ) -> &[Complex32] {
+    ) -> Taps<'_> {
         if self.voicing.replace(voicing) != Some(voicing) {
             let term = |at: usize| {
                 let tone = if at < TERMS { 1.0 - voicing.neutral } else { voicing.neutral };
@@ -94,6 +93,6 @@ impl FieldFilters {
             terms.extend(mix.filter(|term| term.0.abs() > 1e-9));
         }
         self.kernels.mix(&terms, &self.decoder, &mut self.filter);
-        bytemuck::cast_slice(&self.filter)
+        Taps::new(bytemuck::cast_slice(&self.filter))
     }
 }

@@ -6,7 +6,7 @@
 use num_complex::Complex32;
 
 use crate::kernels::Aligned;
-use crate::model::Form;
+use crate::model::{Form, Taps};
 use crate::render::survey::Survey;
 use crate::signal::minimum_phase_taps;
 
@@ -39,13 +39,13 @@ impl TailFilters {
     }
 
     /// At the model's rate. Does not allocate.
-    pub fn filter(&mut self, index: usize, neutral: f32) -> &[Complex32] {
+    pub fn filter(&mut self, index: usize, neutral: f32) -> Taps<'_> {
         let [raw, corrected] = &self.filters;
         for ((mixed, raw), corrected) in
             self.mixed.iter_mut().zip(&raw[index]).zip(&corrected[index])
         {
             *mixed = raw * (1.0 - neutral) + corrected * neutral;
         }
-        &self.mixed
+        Taps::new(&self.mixed)
     }
 }

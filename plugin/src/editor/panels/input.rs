@@ -59,6 +59,8 @@ pub fn show(ui: &mut Ui, desk: &Desk<'_>, browser: &mut Browser) {
     section(ui, "Low-frequency effects");
     ui.horizontal(|ui| {
         desk.knob(ui, &params.lfe_gain_db, "LFE gain", "The gain of every LFE channel.");
-        ui.vertical(|ui| hint(ui, "\nLFE channels skip the head and the room. A cinema plays them 10 dB up."));
+        ui.vertical(|ui| {
+            hint(ui, "\nLFE channels skip the head and the room. A cinema plays them 10 dB up.")
+        });
     });
 }
