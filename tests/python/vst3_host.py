@@ -2,6 +2,7 @@
 
 Usage: vst3_host.py BUNDLE < JOBS. JOBS is a JSON list; each job has `input` and `output` files and
 may have `set` (parameter names and typed values), `block`, and `save` or `load` (a state file).
+One instance plays them all, except that a state is loaded into a new one.
 """
 
 import json
@@ -10,13 +11,12 @@ from pathlib import Path
 
 import pedalboard
 import soundfile
-from pedalboard_native import VST3Plugin
 
-assert pedalboard.__version__
+plugin = pedalboard.load_plugin(sys.argv[1])
 for job in json.load(sys.stdin):
     samples, rate = soundfile.read(job["input"], dtype="float32", always_2d=True)
-    plugin = VST3Plugin(sys.argv[1])
     if "load" in job:
+        plugin = pedalboard.load_plugin(sys.argv[1])
         plugin.raw_state = Path(job["load"]).read_bytes()
     for name, text in job.get("set", {}).items():
         parameter = plugin._get_parameter(name)

@@ -7,6 +7,7 @@ use std::ffi::CString;
 use std::sync::LazyLock;
 
 use clack_extensions::audio_ports_config::{AudioPortsConfigBuffer, PluginAudioPortsConfig};
+use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
 use clack_extensions::latency::PluginLatency;
 use clack_extensions::params::{ParamInfoBuffer, PluginParams};
 use clack_extensions::state::PluginState;
@@ -23,7 +24,7 @@ static ENTRY: LazyLock<PluginEntry> = LazyLock::new(|| {
     unsafe { PluginEntry::load(crate::paths::clap()) }.expect("`cargo xtask test` makes the bundle")
 });
 
-/// A host that offers nothing.
+/// A host that agrees to all that a window asks, and offers nothing else.
 pub struct Host;
 
 impl SharedHandler<'_> for Host {
@@ -36,6 +37,27 @@ impl HostHandlers for Host {
     type Shared<'a> = Self;
     type MainThread<'a> = ();
     type AudioProcessor<'a> = ();
+
+    fn declare_extensions(extensions: &mut HostExtensions<Self>, _: &Self) {
+        extensions.register::<HostGui>();
+    }
+}
+
+impl HostGuiImpl for Host {
+    fn resize_hints_changed(&self) {}
+    fn closed(&self, _: bool) {}
+
+    fn request_resize(&self, _: GuiSize) -> Result<(), HostError> {
+        Ok(())
+    }
+
+    fn request_show(&self) -> Result<(), HostError> {
+        Ok(())
+    }
+
+    fn request_hide(&self) -> Result<(), HostError> {
+        Ok(())
+    }
 }
 
 /// Something that happens at a sample of a block.

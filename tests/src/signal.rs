@@ -1,5 +1,6 @@
 //! Test signals, and measures of sound.
 
+use std::cell::RefCell;
 use std::f64::consts::{PI, TAU};
 
 use rustfft::FftPlannerScalar;
@@ -58,7 +59,8 @@ pub fn spectrum<T: Copy + Into<f64>>(samples: &[T], size: usize) -> Vec<Complex6
     assert!(samples.len() <= size);
     let mut bins: Vec<Complex64> = samples.iter().map(|&sample| sample.into().into()).collect();
     bins.resize(size, Complex64::ZERO);
-    FftPlannerScalar::new().plan_fft_forward(size).process(&mut bins);
+    thread_local!(static PLANNER: RefCell<FftPlannerScalar<f64>> = RefCell::new(FftPlannerScalar::new()));
+    PLANNER.with_borrow_mut(|planner| planner.plan_fft_forward(size)).process(&mut bins);
     bins.truncate(size / 2 + 1);
     bins
 }
@@ -177,7 +179,7 @@ pub fn ambix(order: usize, direction: tragus_core::Direction) -> Vec<f64> {
 
 /// The mean power gain of some filters, in third octaves from 40 Hz to 16 kHz.
 pub fn third_octaves_db(filters: &[Vec<f32>], rate_hz: f64) -> Vec<f64> {
-    const SIZE: usize = 16_384;
+    const SIZE: usize = 8192;
     let mut powers = vec![0.0; SIZE / 2 + 1];
     for taps in filters {
         powers

@@ -120,8 +120,7 @@ fn against_order(trial: &Trial<'_>, rows: &[Row]) -> Result<Section> {
     };
     Ok(Section {
         title: "Error against order",
-        explanation:
-            "A model's size, and the time to evaluate it, grow with the square of its order.".into(),
+        explanation: "A model's size grows with the square of its order.".into(),
         plots: error_plots("order", "Order", of_measure)?,
     })
 }
@@ -341,7 +340,7 @@ fn harmonics(analysis: &Analysis) -> Result<Section> {
         "aliasing-map".into(),
         heat_map(
             labels,
-            &Colours("Share (dB)", -40.0..0.0),
+            &Colours("Share (dB)", -80.0..0.0),
             &counting(present),
             &counting(fitted),
             &columns,

@@ -17,7 +17,7 @@ const ROUNDING_NOISE: f64 = 1.6e-4;
 /// A gap is anchored at those of this many even points that lie in it, each with this share of the
 /// weight that a measurement there would have.
 const ANCHORS: usize = 1000;
-const ANCHOR_WEIGHT: f64 = 0.02;
+const ANCHOR_WEIGHT: f64 = 0.1;
 
 pub(crate) fn equations(
     measured: &Measured<'_>,

@@ -33,8 +33,7 @@ pub(super) fn read<const N: usize>(
     mut row: impl FnMut(usize, [Option<f64>; N]) -> Result<()>,
 ) -> Result<()> {
     let text = decode(bytes)?;
-    let is_content =
-        |line: &str| line.contains(char::is_alphanumeric) && !line.trim_start().starts_with('#');
+    let is_content = |line: &str| line.contains(char::is_alphanumeric) && !is_comment(line);
     let header = Header::find(&text, &columns, required)?;
     let (mut marks, mut splitter, mut any) =
         (DecimalMarks::default(), Splitter::new(header.delimiter), false);
@@ -87,6 +86,15 @@ pub(super) fn read<const N: usize>(
     }
     marks.finish(header.delimiter)?;
     if any { Ok(()) } else { Err(Error::invalid("there are no rows under the header")) }
+}
+
+/// A spreadsheet's error values start as a comment does, and must not make their row vanish.
+fn is_comment(line: &str) -> bool {
+    let errors =
+        ["N/A", "DIV/0!", "VALUE!", "REF!", "NAME?", "NUM!", "NULL!", "NV", "WERT!", "BEZUG!"];
+    line.trim_start()
+        .strip_prefix('#')
+        .is_some_and(|rest| !errors.iter().any(|error| rest.starts_with(error)))
 }
 
 struct Splitter {
@@ -153,7 +161,7 @@ impl<const N: usize> Header<N> {
                 let next = text
                     .lines()
                     .skip(index + 1)
-                    .find(|line| line.contains(char::is_alphanumeric) && !line.starts_with('#'));
+                    .find(|line| line.contains(char::is_alphanumeric) && !is_comment(line));
                 let over_numbers =
                     next.is_none_or(|next| next.contains(|c: char| c.is_ascii_digit()));
                 if over_numbers && found[..required].iter().all(|places| !places.is_empty()) {
@@ -190,7 +198,7 @@ impl<const N: usize> Header<N> {
                     }
                     return Ok(Self { lines: index + 1, delimiter, width: cells.len(), places });
                 } else if !has_words
-                    && !line.starts_with('#')
+                    && !is_comment(line)
                     && (required..=N).contains(&cells.len())
                     && cells.iter().all(|cell| number(cell).is_some())
                 {
@@ -202,7 +210,7 @@ impl<const N: usize> Header<N> {
                     });
                 }
             }
-            has_words |= line.contains(char::is_alphanumeric) && !line.starts_with('#');
+            has_words |= line.contains(char::is_alphanumeric) && !is_comment(line);
         }
         let names: Vec<&str> = columns[..required].iter().map(|column| column.0[0]).collect();
         Err(Error::invalid(format!("no header line has all the columns {}", names.join(", "))))

@@ -20,7 +20,17 @@ pub(super) fn decode(bytes: &[u8]) -> Result<String> {
         None if str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
         None => WINDOWS_1252,
     };
-    let text = encoding.decode(bytes).0;
+    let mut text = encoding.decode(bytes).0;
+    if encoding == WINDOWS_1252 {
+        // In the East Asian code pages a character's second byte may be a backslash's.
+        let before = std::iter::once(' ').chain(text.chars());
+        text = text
+            .chars()
+            .zip(before)
+            .filter(|&(c, before)| c != '\\' || before.is_ascii())
+            .map(|pair| pair.0)
+            .collect();
+    }
     let text = text.trim_end_matches(['\0', '\u{1a}']);
     if text.contains('\0') {
         return Err(Error::invalid(

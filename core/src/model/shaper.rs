@@ -109,7 +109,11 @@ impl Shaper {
     /// The filter pair of the two spectra last shaped.
     pub fn taps(&mut self) -> Taps<'_> {
         self.kernels.pack(&self.spectra.left, &self.spectra.right, &mut self.packed);
-        self.inverse.process_immutable_with_scratch(&self.packed, &mut self.taps, &mut self.scratch);
+        self.inverse.process_immutable_with_scratch(
+            &self.packed,
+            &mut self.taps,
+            &mut self.scratch,
+        );
         Taps { taps: &self.taps, bins: Some(&self.packed) }
     }
 }

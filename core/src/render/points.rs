@@ -13,7 +13,7 @@ use crate::model::{Aim, Logs, Model, Synthesizer, Taps};
 /// Enough directions for the diffuse field to settle within a tenth of a decibel.
 const SURVEY_DIRECTIONS: usize = 192;
 /// Rounds of measuring the bass and trimming it, for which a few directions are enough.
-const TRIMMINGS: usize = 2;
+const TRIMMINGS: usize = 3;
 
 /// A source as the head meets it.
 #[derive(Debug, Clone, Copy)]
@@ -111,7 +111,10 @@ impl PointFilters {
         self.inside.fill(Complex32::ZERO);
         for (direction, share) in [(point.direction, outside), (Direction::FRONT, 1.0 - outside)] {
             self.shape(Point { direction, distance_m, ..point }, voicing);
-            self.inside.iter_mut().zip(self.synthesizer.taps().taps).for_each(|(sum, tap)| *sum += tap * share);
+            self.inside
+                .iter_mut()
+                .zip(self.synthesizer.taps().taps)
+                .for_each(|(sum, tap)| *sum += tap * share);
         }
         Taps::new(&self.inside)
     }

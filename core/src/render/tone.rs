@@ -36,7 +36,7 @@ pub(super) struct NeutralTone {
     /// The level and the phase of the correction.
     correction: RowTable,
     /// For each bin of the bass and the one above, the sphere's share and a gain.
-    bass: Vec<(f32, f32)>,
+    bass: Vec<(f32, Complex32)>,
     /// When sound reaches the centre of the corrected head, in samples.
     pub arrival_samples: f64,
     /// 0, or pi for a head that was measured with its polarity reversed.
@@ -56,7 +56,7 @@ impl NeutralTone {
             gains: vec![1.0; OVERSAMPLING * form.taps / 2 + 1],
             correction: RowTable::new(2, form.bins(), |_, _| 0.0),
             bass: (0..=(BASS_HZ[1] / form.bin_hz()).ceil() as usize)
-                .map(|bin| (share(bin), 1.0))
+                .map(|bin| (share(bin), Complex32::ONE))
                 .collect(),
             arrival_samples: 0.0,
             polarity_rad: 0.0,
@@ -88,21 +88,21 @@ impl NeutralTone {
         });
     }
 
+    /// The sum of a survey's ears at one of its frequencies, each less the sphere's delay to it.
+    fn at_centre(&self, survey: &Survey, at: usize) -> Complex64 {
+        let lead_rad = TAU * at as f64 / (OVERSAMPLING * self.form.taps) as f64 * self.lead_samples;
+        let ears = survey.spectra.iter().zip(&survey.directions).flat_map(|(ears, direction)| {
+            Ear::BOTH
+                .map(|ear| ears[ear][at] * Complex64::cis(-lead_rad * direction.cos(ear.axis())))
+        });
+        ears.sum()
+    }
+
     /// The delay and sign that best continue the corrected head just above the bass.
     fn find_arrival(&mut self, raw: &Survey, logs: &[Complex64]) {
         let size = (OVERSAMPLING * self.form.taps) as f64;
         let at_hz = |hz: f64| (hz * size / self.form.sample_rate_hz) as usize;
-        let centred = |at: usize| {
-            let ears = raw.spectra.iter().zip(&raw.directions).flat_map(|(ears, direction)| {
-                Ear::BOTH.map(|ear| {
-                    ears[ear][at]
-                        * Complex64::cis(
-                            -TAU * at as f64 / size * self.lead_samples * direction.cos(ear.axis()),
-                        )
-                })
-            });
-            (at as f64 / size, ears.sum::<Complex64>() * logs[at].exp())
-        };
+        let centred = |at: usize| (at as f64 / size, self.at_centre(raw, at) * logs[at].exp());
         let means: Vec<(f64, Complex64)> =
             (at_hz(BASS_HZ[0] + 50.0)..=at_hz(1000.0)).map(centred).collect();
         let fit = |delay: f64| {
@@ -119,13 +119,19 @@ impl NeutralTone {
     }
 
     /// Where the sphere meets a noisy measurement the two partly cancel, between the bins too. This
-    /// makes up for what the `neutral` head lacks round each bin there.
+    /// makes up for what the `neutral` head lacks round each bin there, and turns the first measured
+    /// bin half-way to the sphere's phase, alike for all directions.
     pub fn trim_bass(&mut self, neutral: &Survey) {
-        let power = neutral.power();
+        let (power, last) = (neutral.power(), self.bass.len() - 1);
+        let arrival =
+            Complex64::cis(TAU * last as f64 / self.form.taps as f64 * self.arrival_samples);
+        let apart_rad = ((self.at_centre(neutral, OVERSAMPLING * last) * arrival).arg() as f32)
+            - self.bass[last].1.arg();
         for (bin, (_, trim)) in self.bass.iter_mut().enumerate().skip(1) {
             let around = &power[OVERSAMPLING * bin - OVERSAMPLING / 2..][..=OVERSAMPLING];
             let level = (around.iter().sum::<f64>() / around.len() as f64).sqrt() as f32;
-            *trim = (*trim * LEVEL / level.max(1e-6)).clamp(0.5, 2.0);
+            let gain = (trim.norm() * LEVEL / level.max(1e-6)).clamp(0.5, 2.0);
+            *trim = Complex32::from_polar(gain, if bin == last { -apart_rad / 2.0 } else { 0.0 });
         }
     }
 
@@ -156,8 +162,9 @@ impl NeutralTone {
         for ((re, im), (share, trim)) in
             spectrum.re.iter_mut().zip(spectrum.im.iter_mut()).zip(&self.bass)
         {
-            *re += amount * (trim * (*re + share * (sphere.re - *re)) - *re);
-            *im += amount * (trim * (*im + share * (sphere.im - *im)) - *im);
+            let measured = Complex32::new(*re, *im);
+            let wanted = trim * (measured + (sphere - measured) * share);
+            Complex32 { re: *re, im: *im } = measured + (wanted - measured) * amount;
             sphere *= step;
         }
     }

@@ -54,8 +54,14 @@ impl Transform {
     }
 
     /// The same for a whole block of taps whose own bins, over their count, are known.
-    pub fn of_taps_with(&mut self, taps: &[Complex32], bins: &[Complex32], spectrum: &mut [Complex32]) {
-        let ((even, odd), turned) = (spectrum.split_at_mut(taps.len()), &mut self.halves[..taps.len()]);
+    pub fn of_taps_with(
+        &mut self,
+        taps: &[Complex32],
+        bins: &[Complex32],
+        spectrum: &mut [Complex32],
+    ) {
+        let ((even, odd), turned) =
+            (spectrum.split_at_mut(taps.len()), &mut self.halves[..taps.len()]);
         even.iter_mut().zip(bins).for_each(|(even, bin)| *even = bin * taps.len() as f32);
         self.kernels.multiply(taps, &self.half_bin, turned);
         self.forward.process_outofplace_with_scratch(turned, odd, &mut self.scratch);

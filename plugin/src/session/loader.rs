@@ -31,9 +31,12 @@ struct Progress {
     done: AtomicBool,
 }
 
-/// The jobs that have not ended, oldest first, each with the head slot that it fills.
+/// The head slot that a job fills, how far it is, and its thread.
+type Running = (Option<usize>, Arc<Progress>, JoinHandle<()>);
+
+/// The jobs that have not ended, oldest first.
 #[derive(Default)]
-pub(super) struct Loader(Mutex<Vec<(Option<usize>, Arc<Progress>, JoinHandle<()>)>>);
+pub(super) struct Loader(Mutex<Vec<Running>>);
 
 impl Loader {
     pub fn cancel(&self) {

@@ -12,22 +12,19 @@ fn coarse(channels: u64) -> Vec<Vec<f32>> {
 
 #[test]
 fn every_format_that_libsndfile_writes_renders_alike() {
-    for (channels, options) in [
-        (1, ""),
-        (2, ""),
-        (6, ""),
-        (12, "--layout 7.1.4"),
-        (16, "--ambisonics"),
-        (64, "--ambisonics"),
-    ] {
+    for (channels, options) in
+        [(1, ""), (2, ""), (6, ""), (12, "--layout 7.1.4"), (36, "--ambisonics")]
+    {
         let folder = Folder::default();
         let truth = folder.render(&coarse(channels), options);
         let names = Outcome::of(folder.python("convert.py").arg("in.wav")).ok().out;
         assert!(names.lines().count() >= 14);
         for name in names.lines() {
+            // libsndfile counts the pad byte of an 8-bit AIFF file as a sample.
             let ears = folder.render_file(name, options);
             assert!(
-                ears[0].len() == truth[0].len() && difference_db(&ears, &truth) < -120.0,
+                (truth[0].len()..truth[0].len() + 2).contains(&ears[0].len())
+                    && difference_db(&ears, &truth) < -120.0,
                 "{name}, {channels} channels"
             );
         }

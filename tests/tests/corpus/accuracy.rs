@@ -105,7 +105,7 @@ fn nothing_below_the_lowest_measurement_is_loud() {
             .map(|method| (name, method))
     }) {
         let set = HrirSet::open(public!(name)).unwrap();
-        let model = Model::fit(&set, &FitOptions::new().method(method)).unwrap();
+        let model = fitted(&public!(name), method);
         let measured = (0..set.directions().len()).flat_map(|index| {
             Ear::BOTH.map(|ear| set.response(index, ear).iter().map(|tap| tap * tap).sum::<f64>())
         });

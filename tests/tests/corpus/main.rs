@@ -15,7 +15,9 @@ mod chain;
 mod files;
 mod papers;
 
-use std::path::Path;
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, LazyLock, Mutex, OnceLock};
 
 use serde_json::Value;
 use tragus_core::{FitOptions, Method, Model};
@@ -30,6 +32,10 @@ fn figure(row: &Value, key: &str) -> f64 {
     row[key].as_f64().unwrap()
 }
 
+/// Each is fitted once for all tests.
 fn fitted(path: &Path, method: Method) -> Model {
-    Model::open(path, &FitOptions::new().method(method)).unwrap()
+    type Slots = HashMap<(PathBuf, Method), Arc<OnceLock<Model>>>;
+    static MODELS: LazyLock<Mutex<Slots>> = LazyLock::new(Mutex::default);
+    let slot = MODELS.lock().unwrap().entry((path.into(), method)).or_default().clone();
+    slot.get_or_init(|| Model::open(path, &FitOptions::new().method(method)).unwrap()).clone()
 }

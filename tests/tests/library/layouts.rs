@@ -63,6 +63,9 @@ fn a_json_layout_may_be_unsorted_with_gaps_an_lfe_and_any_encoding() {
         described(&Layout::from_json(layout.to_json().as_bytes()).unwrap()).len(),
         described(&layout).len()
     );
+    let (start, end) = DESK.split_once("Désk").unwrap();
+    let shift_jis = [start.as_bytes(), b"\x95\x5c", end.as_bytes()].concat();
+    assert_eq!(Layout::from_json(&shift_jis).unwrap().loudspeakers, layout.loudspeakers);
     for bytes in crate::tables::encodings(
         &DESK.replace("GenericLayout", "loudspeakerlayout").replace("Elements", "LOUDSPEAKERS"),
     ) {

@@ -46,7 +46,10 @@ fn models_of_format_version_1_still_sound_as_they_did() {
 #[test]
 fn the_built_in_heads_are_the_released_ones() {
     let without_own_checksum = |bytes: &[u8]| crc32fast::hash(&bytes[..bytes.len() - 4]);
-    assert_eq!([tragus_assets::KU100, tragus_assets::KEMAR].map(without_own_checksum), [2785559860, 416663736]);
+    assert_eq!(
+        [tragus_assets::KU100, tragus_assets::KEMAR].map(without_own_checksum),
+        [2785559860, 416663736]
+    );
     assert_eq!(
         (KU100.info().credits.name.as_str(), KU100.info().credits.licence.as_str()),
         ("Neumann KU 100", "CC BY-SA 3.0")

@@ -14,7 +14,8 @@ use tragus_tests::sphere::{self, RATE_HZ, TAPS};
 const COUNT: usize = 60;
 
 fn read(sofa: &Sofa) -> Result<HrirSet, Error> {
-    HrirSet::open(sofa.write(&Folder::default(), "head.sofa"))
+    let folder = Folder::default();
+    HrirSet::open(sofa.write(&folder, "head.sofa"))
 }
 
 fn changed(change: impl FnOnce(&mut Sofa)) -> Sofa {

@@ -50,6 +50,7 @@ fn what_is_wrong_or_ambiguous_names_its_line() {
         ("time,yaw,pitch,roll\n0,0,0,0\n1,5,30,5,0,0", "line 3: 6 values under 4 columns"),
         ("time,yaw,pitch,roll\n0,0,0,0\n1,left,0,0", "line 3: the yaw \"left\""),
         ("time,yaw,pitch,roll\n1,0,0,0\n\n0.5,0,0,0", "line 4: the time goes back"),
+        ("time,yaw,pitch,roll\n#N/A,9,0,0\n1,0,0,0", "line 2: the time"),
         ("time,yaw,pitch,roll\n0,NaN,0,0", "line 2: the yaw"),
         ("time,yaw,pitch,roll\n0,0,0", "line 2: there is no roll"),
         ("time\tyaw\tpitch\troll\n1,500\t0\t0\t0", "line 2: the comma"),

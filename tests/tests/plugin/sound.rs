@@ -68,7 +68,7 @@ fn sixty_four_objects_are_where_their_parameters_say() {
 
 #[test]
 fn every_setting_sounds_as_its_option_does() {
-    let cases: [(usize, &[(&str, &str)], &str); 8] = [
+    let cases: [(usize, &[_], &str); 8] = [
         (
             1,
             &[("Head Yaw", "45"), ("Head Pitch", "-22.5"), ("Head Roll", "90")],

@@ -37,6 +37,8 @@ pub(super) struct Late {
     rows: Vec<Aligned<f32>>,
     outputs: [Aligned<f32>; 2],
     clock: usize,
+    /// That of the last update, unless the lines have been cleared since.
+    decay_s: Option<f64>,
 }
 
 impl Late {
@@ -49,12 +51,14 @@ impl Late {
             rows: (0..LINES).map(|_| Aligned::zeroed(block)).collect(),
             outputs: std::array::from_fn(|_| Aligned::zeroed(block)),
             clock: 0,
+            decay_s: None,
             kernels,
             sample_rate_hz,
         }
     }
 
     pub fn clear(&mut self) {
+        self.decay_s = None;
         self.lines.iter_mut().for_each(Line::clear);
         self.diffusers.iter_mut().for_each(|(ring, _)| ring.fill(0.0));
         self.rows.iter_mut().chain(&mut self.outputs).for_each(|row| row.fill(0.0));
@@ -78,7 +82,8 @@ impl Late {
 
     /// Takes the input of the update that has just ended, and makes the outputs of the next.
     pub fn advance(&mut self, input: &[f32], decay_s: f64) {
-        let block = input.len();
+        let (block, last_decay_s) =
+            (input.len(), self.decay_s.replace(decay_s).filter(|&last| last != decay_s));
         self.input
             .iter_mut()
             .zip(input)
@@ -120,6 +125,12 @@ impl Late {
                 tap(side, delay + spacing as usize),
             ];
             self.kernels.mix_rows(&taps, row);
+            // A step in a line's gain would click.
+            if let Some(start) = last_decay_s.map(|last| Self::gain(ms, last) as f32 / bass) {
+                row.iter_mut().zip(1..).for_each(|(sample, at)| {
+                    *sample *= start + (1.0 - start) * at as f32 / block as f32
+                });
+            }
         }
         for (output, signs) in self.outputs.iter_mut().zip(OUTPUT_SIGNS) {
             let rows: [(f32, &[f32]); LINES] =

@@ -106,7 +106,7 @@ impl HeadPanel {
                 })
             };
             list(ui, "Order", &chosen, orders).on_hover_text(
-                "The spherical-harmonic order: higher follows finer detail, and costs more.",
+                "The spherical-harmonic order: higher follows finer detail, in a larger model.",
             );
         });
     }
