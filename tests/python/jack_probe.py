@@ -26,7 +26,7 @@ def process(frames):
 
 def ports(**kind):
     for _ in range(300):
-        if len(found := client.get_ports("(?i)tragus", is_audio=True, **kind)) == 2:
+        if len(found := client.get_ports("tragus", is_audio=True, **kind)) == 2:
             return found
         time.sleep(0.1)
     raise SystemExit("the app has no stereo ports")
