@@ -1,3 +1,4 @@
+use super::ambisonics::Field;
 use super::convolver::Convolver;
 use super::equalizer::Equalizer;
 use super::filters::Filters;
@@ -78,13 +79,7 @@ impl EngineBuilder {
             return Err(super::Ambisonics::wrong_count(inputs));
         }
         let block = 1 << ((sample_rate_hz / UPDATES_PER_S).log2().round() as u32).max(4);
-        let filters = Filters::new(
-            &model,
-            kernels,
-            sample_rate_hz,
-            inputs,
-            self.ambisonics.then(|| inputs.isqrt() - 1),
-        );
+        let mut filters = Filters::new(&model, kernels, sample_rate_hz, inputs);
         Ok(Engine {
             scene: Scene::default(),
             convolver: Convolver::new(kernels, inputs + room::OUTPUTS, block, filters.taps()),
@@ -92,8 +87,13 @@ impl EngineBuilder {
             equalizer: self
                 .headphone_eq
                 .map(|eq| Equalizer::new(kernels, &eq, sample_rate_hz, block)),
+            field: self.ambisonics.then(|| {
+                Field::new(kernels, inputs.isqrt() - 1, block, model.form(), &mut filters)
+            }),
+            field_shares: [0.0; 2],
             run: Aligned::zeroed(block),
             fresh: true,
+            kernels,
             filters,
             inputs,
         })

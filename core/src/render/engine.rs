@@ -2,12 +2,13 @@ use std::fmt;
 
 use num_complex::Complex32;
 
+use super::ambisonics::Field;
 use super::convolver::Convolver;
 use super::equalizer::Equalizer;
 use super::filters::Filters;
 use super::room::Reverberator;
-use super::{EngineBuilder, Scene};
-use crate::kernels::Aligned;
+use super::{EngineBuilder, Scene, glide};
+use crate::kernels::{Aligned, Kernels};
 use crate::model::Model;
 
 /// Renders a [`Scene`] to two ears.
@@ -19,9 +20,13 @@ use crate::model::Model;
 /// for what has moved, and crossfades to them over the interval.
 pub struct Engine {
     pub(super) scene: Scene,
+    pub(super) kernels: Kernels,
     pub(super) inputs: usize,
     pub(super) filters: Filters,
     pub(super) convolver: Convolver,
+    pub(super) field: Option<Field>,
+    /// How much of the inputs plays as a sound field, at the start and the end of this update.
+    pub(super) field_shares: [f32; 2],
     pub(super) room: Reverberator,
     pub(super) equalizer: Option<Equalizer>,
     /// Room for one interval of output, as `left + i right`.
@@ -84,6 +89,7 @@ impl Engine {
     /// Forgets all past input. What follows is what a new engine with this scene would give.
     pub fn reset(&mut self) {
         self.convolver.reset();
+        self.field.iter_mut().for_each(Field::reset);
         self.room.reset();
         self.equalizer.iter_mut().for_each(Equalizer::reset);
         self.fresh = true;
@@ -141,15 +147,30 @@ impl Engine {
 
     fn read_scene(&mut self) {
         let jump = std::mem::take(&mut self.fresh);
-        self.filters.update(&self.scene, jump);
+        let format = self.scene.ambisonics.filter(|_| self.field.is_some());
+        let (before, target) = (self.field_shares[1], f32::from(format.is_some()));
+        self.field_shares = if jump { [target; 2] } else { [before, glide(before, target)] };
+        // Sources that are coming back stay silent for one update, so that they can fade in.
+        let [start, end] = self.field_shares;
+        self.filters.update(&self.scene, 1.0 - start.max(end), jump);
         let scene = &self.filters.scene;
-        self.room.update(scene, self.inputs, self.filters.ambisonics(), jump);
+        self.field
+            .iter_mut()
+            .for_each(|field| field.update(scene, self.filters.voicing, end, jump));
+        self.room.update(scene, self.inputs, format, jump);
         self.equalizer.iter_mut().for_each(|equalizer| equalizer.update(scene.headphone_eq, jump));
     }
 
     fn feed(&mut self, slot: usize, samples: &[f32]) {
         let position = self.convolver.position();
-        if let Some(clean) = self.convolver.feed(slot, samples) {
+        self.field.iter_mut().for_each(|field| field.take(slot, samples));
+        let clean = if self.field_shares == [1.0; 2] {
+            let clean = &mut bytemuck::cast_slice_mut(&mut self.run)[..samples.len()];
+            (self.room.hears(slot) && self.kernels.admit(samples, clean)).then_some(&*clean)
+        } else {
+            self.convolver.feed(slot, samples)
+        };
+        if let Some(clean) = clean {
             self.room.send(slot, position, clean);
         }
     }
@@ -162,6 +183,7 @@ impl Engine {
         self.filters.refresh(&mut self.convolver);
         let run = &mut self.run[..left.len()];
         self.convolver.render(run);
+        self.field.iter_mut().for_each(|field| field.add_to(run));
         for ((left, right), pair) in left.iter_mut().zip(right.iter_mut()).zip(run) {
             (*left, *right) = (pair.re, pair.im);
         }

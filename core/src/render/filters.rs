@@ -4,7 +4,6 @@ use std::f64::consts::FRAC_1_SQRT_2;
 
 use num_complex::Complex32;
 
-use super::ambisonics::FieldFilters;
 use super::convolver::{Convolver, slots_of};
 use super::distance::NEAREST_M;
 use super::points::{Point, PointFilters, Voicing};
@@ -20,6 +19,9 @@ use crate::model::{Model, ModelInfo, Taps};
 /// can be compared. It is the built-in head's own distance.
 const NEUTRAL_DISTANCE_M: f64 = 3.25;
 
+/// Each reflection follows the head at every so many updates, in turn: they are many, quiet and dull.
+const REFLECTION_TURNS: usize = 4;
+
 /// The slots are the inputs, then the room's reflections, then its tail.
 pub(super) struct Filters {
     /// The scene as of the last update.
@@ -27,34 +29,32 @@ pub(super) struct Filters {
     inputs: usize,
     measured_m: f64,
     head_radius_m: f64,
-    voicing: Voicing,
+    pub voicing: Voicing,
+    /// How much of the inputs plays as sources, and not as a sound field.
+    share: f32,
     /// The slots whose filter is not that of the scene.
     stale: u128,
-    points: PointFilters,
-    field: Option<FieldFilters>,
+    /// The reflections that the head has turned against, until it is their turn to follow.
+    waiting: u128,
+    updates: usize,
+    pub points: PointFilters,
     tails: TailFilters,
-    resampler: Resampler,
+    pub resampler: Resampler,
     reflections: [Direction; room::REFLECTIONS],
 }
 
 impl Filters {
-    pub fn new(
-        model: &Model,
-        kernels: Kernels,
-        sample_rate_hz: f64,
-        inputs: usize,
-        ambisonic_order: Option<usize>,
-    ) -> Self {
-        let (mut points, diffuse_fields) = PointFilters::new(model, kernels);
-        let mut resampler = Resampler::new(kernels, model.form(), sample_rate_hz);
+    pub fn new(model: &Model, kernels: Kernels, sample_rate_hz: f64, inputs: usize) -> Self {
+        let (points, diffuse_fields) = PointFilters::new(model, kernels);
+        let resampler = Resampler::new(kernels, model.form(), sample_rate_hz);
         let &ModelInfo { distance_m: measured_m, head_radius_m, .. } = model.info();
         Self {
             scene: Scene::default(),
             voicing: Voicing::default(),
             stale: u128::MAX,
-            field: ambisonic_order.map(|order| {
-                FieldFilters::new(kernels, order, model.form(), &mut points, &mut resampler)
-            }),
+            waiting: 0,
+            updates: 0,
+            share: 1.0,
             tails: TailFilters::new(model.form(), &diffuse_fields),
             reflections: room::reflection_directions(),
             inputs,
@@ -70,13 +70,8 @@ impl Filters {
         self.resampler.taps()
     }
 
-    /// The format of the inputs, if they play as a sound field.
-    pub fn ambisonics(&self) -> Option<super::Ambisonics> {
-        self.scene.ambisonics.filter(|_| self.field.is_some())
-    }
-
     /// Takes over a new scene; settings glide to it, unless they may `jump`.
-    pub fn update(&mut self, scene: &Scene, jump: bool) {
+    pub fn update(&mut self, scene: &Scene, share: f32, jump: bool) {
         let (moved, all) = self.scene.follow(scene, self.inputs);
         let neutral = f32::from(self.scene.tone == Tone::Neutral);
         let growth = self
@@ -90,11 +85,17 @@ impl Filters {
             voicing.growth = glide(16.0 * self.voicing.growth, 16.0 * growth) / 16.0;
         }
         let revoiced = std::mem::replace(&mut self.voicing, voicing) != voicing;
-        self.stale |= match (revoiced, all) {
-            (true, _) => u128::MAX,
-            (false, true) => (1 << (self.inputs + room::REFLECTIONS)) - 1,
-            (false, false) => moved,
-        };
+        self.stale |= if revoiced || jump { u128::MAX } else { moved };
+        if std::mem::replace(&mut self.share, share) != share || all {
+            self.stale |= (1 << self.inputs) - 1;
+            self.waiting = (1 << room::REFLECTIONS) - 1;
+        }
+        self.updates = if jump { 0 } else { (self.updates + 1) % REFLECTION_TURNS };
+        let in_turn = (self.updates..room::REFLECTIONS)
+            .step_by(REFLECTION_TURNS)
+            .fold(0, |mask, reflection| mask | 1 << reflection);
+        self.stale |= (self.waiting & in_turn) << self.inputs;
+        self.waiting &= !in_turn;
     }
 
     /// Makes the filters that are out of date and about to be heard.
@@ -102,24 +103,24 @@ impl Filters {
         let due = self.stale & convolver.awake();
         self.stale &= !due;
         for slot in slots_of(due) {
-            let source = self.scene.sources[slot.min(self.inputs - 1)];
-            let lfe = [Complex32::new(1.0, 1.0) * source.gain * FRAC_1_SQRT_2 as f32];
-            let taps = match (slot.checked_sub(self.inputs), self.scene.ambisonics, &mut self.field)
-            {
-                (Some(reflection @ ..room::REFLECTIONS), ..) => {
+            let lfe;
+            let taps = match slot.checked_sub(self.inputs) {
+                Some(reflection @ ..room::REFLECTIONS) => {
                     let point =
                         Point::measured(self.scene.head.to_head(self.reflections[reflection]));
                     self.resampler.resample(self.points.make(point, self.voicing))
                 }
-                (Some(tail), ..) => self
+                Some(tail) => self
                     .resampler
                     .resample(self.tails.filter(tail - room::REFLECTIONS, self.voicing.neutral)),
-                (None, Some(format), Some(field)) => {
-                    field.filter(slot, format, source.gain, self.scene.head, self.voicing)
+                None if self.scene.sources[slot].lfe => {
+                    lfe = [Complex32::new(1.0, 1.0)
+                        * self.gain(&self.scene.sources[slot])
+                        * FRAC_1_SQRT_2 as f32];
+                    Taps::new(&lfe)
                 }
-                (None, ..) if source.lfe => Taps::new(&lfe),
-                (None, ..) => {
-                    let point = self.point(&source);
+                None => {
+                    let point = self.point(&self.scene.sources[slot]);
                     self.resampler.resample(self.points.make(point, self.voicing))
                 }
             };
@@ -127,9 +128,13 @@ impl Filters {
         }
     }
 
+    fn gain(&self, source: &Source) -> f32 {
+        if source.gain.abs() < 1e-9 { 0.0 } else { self.share * source.gain }
+    }
+
     fn point(&self, source: &Source) -> Point {
         let (scene, listener) = (&self.scene, self.scene.head_position.vector());
-        let gain = if source.gain.abs() < 1e-9 { 0.0 } else { source.gain };
+        let gain = self.gain(source);
         if source.distance_m.is_none() && listener == nalgebra::Vector3::zeros() {
             return Point { gain, ..Point::measured(scene.head.to_head(source.direction)) };
         }

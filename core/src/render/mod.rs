@@ -1,8 +1,8 @@
 //! The real-time engine, and everything that it plays through.
 //!
 //! Every input channel is a slot of one [`convolver`], and so are the room's outputs. What differs
-//! is only where a slot's filter comes from: [`points`] for a source or a reflection,
-//! [`ambisonics`] for a channel of a sound field, the room for its tail.
+//! is only where a slot's filter comes from: [`points`] for a source or a reflection, the room for
+//! its tail. [`ambisonics`] plays the inputs through a convolver of its own instead.
 
 mod ambisonics;
 mod builder;

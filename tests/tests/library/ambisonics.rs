@@ -1,8 +1,9 @@
-use tragus_core::{Ambisonics, Direction, Engine, Pose, Source, Tone};
+use tragus_core::{Ambisonics, Direction, Engine, Pose, Room, RoomPreset, Scene, Source, Tone};
 use tragus_tests::at_most;
 use tragus_tests::play::{KU100, RATE_HZ, encoded, engine, impulse, moving};
 use tragus_tests::signal::{
-    Ears, ambix, artefacts_db, db, difference_db, itd_us, level_db, mean, response, sine, spiral,
+    Ears, ambix, artefacts_db, db, difference_db, itd_us, level_db, mean, noise, response, sine,
+    spiral,
 };
 
 fn decoder(order: usize) -> Engine {
@@ -119,6 +120,31 @@ fn the_scene_turns_smoothly() {
         scene.head = Pose::from_degrees(180.0 * sample as f64 / RATE_HZ, 10.0, 0.0)
     });
     at_most("Ambisonics turning", artefacts_db(&ears, 4000.0, RATE_HZ), -60.0);
+}
+
+#[test]
+fn a_turning_scene_in_a_room_does_not_depend_on_the_blocks_or_on_what_played_before_a_reset() {
+    let (mut engine, inputs) =
+        (decoder(2), (0..9).map(|seed| noise(seed, 6000)).collect::<Vec<_>>());
+    engine.scene_mut().room = Some(Room::new(RoomPreset::Booth));
+    let [whole, ones, odd] = [6000, 1, 77].map(|block| {
+        let [mut left, mut right] = [vec![0.0; 6000], vec![0.0; 6000]];
+        engine.reset();
+        for (start, (left, right)) in
+            (0..).step_by(block).zip(left.chunks_mut(block).zip(right.chunks_mut(block)))
+        {
+            let slices: Vec<&[f32]> =
+                inputs.iter().map(|input| &input[start..][..left.len()]).collect();
+            let update = |scene: &mut Scene, ahead: usize| {
+                scene.head = Pose::from_degrees((start + ahead) as f64 / 50.0, 9.0, 0.0);
+                scene.ambisonics =
+                    Some(Ambisonics::AmbiX).filter(|_| !(2000..4000).contains(&(start + ahead)));
+            };
+            engine.process_with(&slices, left, right, update).unwrap();
+        }
+        [left, right]
+    });
+    assert!(difference_db(&ones, &whole) < -110.0 && difference_db(&odd, &whole) < -110.0);
 }
 
 #[test]

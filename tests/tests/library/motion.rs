@@ -33,6 +33,22 @@ fn a_head_that_tumbles_over_the_pole_leaves_a_sine_pure() {
     at_most("over the pole", artefacts_db(&ears, 4000.0, RATE_HZ), -60.0);
 }
 
+#[test]
+fn a_head_that_turns_in_a_room_leaves_a_sine_pure() {
+    for hz in [500.0, 4000.0, 10_000.0] {
+        let mut engine = engine(&KU100, RATE_HZ, Tone::Neutral);
+        engine.scene_mut().room = Some(Room::new(RoomPreset::Studio));
+        let ears = moving(&mut engine, &[sine(hz, RATE_HZ, 96_000)], |scene, sample| {
+            scene.head = Pose::from_degrees(180.0 * sample as f64 / RATE_HZ, 0.0, 0.0)
+        });
+        at_most(
+            format_args!("turning in a room, {hz} Hz"),
+            artefacts_db(&ears, hz, RATE_HZ),
+            -55.0,
+        );
+    }
+}
+
 /// A cut would leave about -6 dB.
 #[test]
 fn no_switch_clicks() {

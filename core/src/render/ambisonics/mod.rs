@@ -1,98 +1,110 @@
-//! Plays an Ambisonic scene. The decoder's filters are turned against the head, not the signals,
-//! so a channel is a slot like any other and turns with the same crossfade.
+//! Plays an Ambisonic scene: turns its signals against the head, and convolves them with a decoder
+//! that stays as it is.
 
 mod decoder;
 mod format;
+mod turner;
 
 use arrayvec::ArrayVec;
+use num_complex::Complex32;
 
 pub use format::Ambisonics;
 
-use super::points::{PointFilters, Voicing};
-use super::resampler::Resampler;
-use crate::geometry::Pose;
+use super::Scene;
+use super::convolver::{Convolver, slots_of};
+use super::filters::Filters;
+use super::points::Voicing;
 use crate::kernels::{Aligned, Kernels, Term};
 use crate::model::{Form, Taps};
-use crate::sh::{self, Rotator};
+use crate::sh;
 use decoder::{Decoder, TERMS};
+use turner::Turner;
 
 /// Nothing here allocates after `new`.
-pub(super) struct FieldFilters {
+pub(super) struct Field {
     kernels: Kernels,
     harmonics: usize,
-    /// Floats in one filter pair.
-    width: usize,
-    /// Tones by powers of the head's growth by harmonics.
+    /// Tones by powers of the head's growth by harmonics, each a filter pair as long as `filter`.
     decoders: Aligned<f32>,
-    /// By harmonics, for `voicing`.
-    decoder: Aligned<f32>,
-    voicing: Option<Voicing>,
-    rotator: Rotator,
-    pose: Option<Pose>,
     filter: Aligned<f32>,
+    voicing: Voicing,
+    /// The harmonics whose filter is not that of `voicing`.
+    stale: u128,
+    turner: Turner,
+    convolver: Convolver,
+    run: Aligned<Complex32>,
 }
 
-impl FieldFilters {
+impl Field {
     pub fn new(
         kernels: Kernels,
         order: usize,
+        block: usize,
         form: &Form,
-        points: &mut PointFilters,
-        resampler: &mut Resampler,
+        filters: &mut Filters,
     ) -> Self {
-        let (harmonics, width) = (sh::count(order), 2 * resampler.taps());
-        let mut decoders = Aligned::zeroed(Voicing::TONES.len() * TERMS * harmonics * width);
-        let decoder = Decoder::new(order);
-        let filters =
-            Voicing::TONES.into_iter().flat_map(|tone| decoder.filters(form, points, tone));
-        for (row, taps) in decoders.chunks_mut(width).zip(filters) {
-            row.copy_from_slice(bytemuck::cast_slice(resampler.resample(Taps::new(&taps)).taps));
+        let (harmonics, taps, decoder) = (sh::count(order), filters.taps(), Decoder::new(order));
+        let mut decoders = Aligned::zeroed(Voicing::TONES.len() * TERMS * harmonics * 2 * taps);
+        let designed = Voicing::TONES
+            .into_iter()
+            .flat_map(|tone| decoder.filters(form, &mut filters.points, tone));
+        for (row, taps) in decoders.chunks_mut(2 * taps).zip(designed) {
+            row.copy_from_slice(bytemuck::cast_slice(
+                filters.resampler.resample(Taps::new(&taps)).taps,
+            ));
         }
         Self {
-            decoder: Aligned::zeroed(harmonics * width),
-            voicing: None,
-            rotator: Rotator::new(order),
-            pose: None,
-            filter: Aligned::zeroed(width),
+            filter: Aligned::zeroed(2 * taps),
+            voicing: Voicing::default(),
+            stale: u128::MAX,
+            turner: Turner::new(kernels, order, block),
+            convolver: Convolver::new(kernels, harmonics, block, taps),
+            run: Aligned::zeroed(block),
             kernels,
             harmonics,
-            width,
             decoders,
         }
     }
 
-    /// The filter pair of one input channel.
-    pub fn filter(
-        &mut self,
-        channel: usize,
-        format: Ambisonics,
-        gain: f32,
-        pose: Pose,
-        voicing: Voicing,
-    ) -> Taps<'_> {
-        if self.voicing.replace(voicing) != Some(voicing) {
+    pub fn reset(&mut self) {
+        self.convolver.reset();
+    }
+
+    /// `share` is how much of the inputs plays as a field by the end of this update.
+    pub fn update(&mut self, scene: &Scene, voicing: Voicing, share: f32, jump: bool) {
+        if std::mem::replace(&mut self.voicing, voicing) != voicing {
+            self.stale = u128::MAX;
+        }
+        self.turner.update(scene, share, jump);
+    }
+
+    /// Takes a channel's next run.
+    pub fn take(&mut self, channel: usize, samples: &[f32]) {
+        self.turner.take(channel, self.convolver.position(), samples);
+    }
+
+    /// Adds the run that was taken to `output`.
+    pub fn add_to(&mut self, output: &mut [Complex32]) {
+        let start = self.convolver.position();
+        self.turner.turn(start..start + output.len(), |harmonic, samples| {
+            _ = self.convolver.feed(harmonic, samples)
+        });
+        let due = self.stale & self.convolver.awake();
+        self.stale &= !due;
+        for harmonic in slots_of(due) {
+            let Voicing { neutral, growth, .. } = self.voicing;
             let term = |at: usize| {
-                let tone = if at < TERMS { 1.0 - voicing.neutral } else { voicing.neutral };
-                (tone * voicing.growth.powi((at % TERMS) as i32), at * self.harmonics * self.width)
+                let weight = if at < TERMS { 1.0 - neutral } else { neutral }
+                    * growth.powi((at % TERMS) as i32);
+                (weight, (at * self.harmonics + harmonic) * self.filter.len())
             };
             let terms: ArrayVec<Term, { 2 * TERMS }> =
                 (0..2 * TERMS).map(term).filter(|term| term.0.abs() > 1e-9).collect();
-            self.kernels.mix(&terms, &self.decoders, &mut self.decoder);
+            self.kernels.mix(&terms, &self.decoders, &mut self.filter);
+            self.convolver.set_filter(harmonic, Taps::new(bytemuck::cast_slice(&self.filter)));
         }
-        if self.pose.replace(pose) != Some(pose) {
-            self.rotator.turn(pose);
-        }
-        let mut terms = ArrayVec::<Term, 15>::new();
-        if let Some((harmonic, scale)) =
-            format.harmonic(channel).filter(|&(harmonic, _)| harmonic < self.harmonics)
-        {
-            let mix = self
-                .rotator
-                .mix_of(harmonic)
-                .map(|(row, weight)| (gain * (scale * weight) as f32, row * self.width));
-            terms.extend(mix.filter(|term| term.0.abs() > 1e-9));
-        }
-        self.kernels.mix(&terms, &self.decoder, &mut self.filter);
-        Taps::new(bytemuck::cast_slice(&self.filter))
+        let run = &mut self.run[..output.len()];
+        self.convolver.render(run);
+        output.iter_mut().zip(run).for_each(|(sum, sample)| *sum += *sample);
     }
 }

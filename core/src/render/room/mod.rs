@@ -156,6 +156,11 @@ impl Reverberator {
         }
     }
 
+    /// Whether any of a source reaches the room in this update.
+    pub fn hears(&self, source: usize) -> bool {
+        self.is_on() && self.sends[source] != [[0.0; 2]; SECTORS]
+    }
+
     /// Takes a source's run, which starts at `position` within the update.
     pub fn send(&mut self, source: usize, position: usize, samples: &[f32]) {
         let Some(room) = self.new.room.or(self.old.room).filter(|_| self.is_on()) else { return };
