@@ -114,9 +114,8 @@ impl Filters {
                     .resampler
                     .resample(self.tails.filter(tail - room::REFLECTIONS, self.voicing.neutral)),
                 None if self.scene.sources[slot].lfe => {
-                    lfe = [Complex32::new(1.0, 1.0)
-                        * self.gain(&self.scene.sources[slot])
-                        * FRAC_1_SQRT_2 as f32];
+                    let gain = self.gain(&self.scene.sources[slot]) * FRAC_1_SQRT_2 as f32;
+                    lfe = [Complex32::new(gain, gain)];
                     Taps::new(&lfe)
                 }
                 None => {
