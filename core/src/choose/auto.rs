@@ -95,7 +95,7 @@ impl Search<'_> {
             None => ORDERS.to_vec(),
         };
         let basis = fit::basis(self.measured, method, orders[orders.len() - 1], self.options);
-        let equations = fit::equations_of(self.measured, &basis, fields);
+        let equations = fit::equations(self.measured, &basis, &fields.values);
         let at_smoothing = |&smoothing: &f64| {
             let whitener =
                 fit::whitener(&basis, &equations.gram, smoothing, self.options.truncation);

@@ -108,13 +108,19 @@ fn fit(set: &HrirSet, options: &FitOptions) -> Result<Model> {
     let fields = fit::fields(&measured, recipe.method, options);
     progress(0.4)?;
     let (coefficients, left_out) = if recipe.method.has_order() {
-        let equations = fit::equations_of(&measured, &basis, &fields);
+        let mut equations = fit::equations(&measured, &basis, &fields.values);
         progress(0.7)?;
-        let whitener = fit::whitener(&basis, &equations.gram, recipe.smoothing, options.truncation);
+        let whitener_of =
+            |gram: &_| fit::whitener(&basis, gram, recipe.smoothing, options.truncation);
+        let mut whitener = whitener_of(&equations.gram);
         let left_out = validator.as_ref().map(|v| {
             v.smoother(&basis, &whitener, &equations.moments)
                 .leave_one_out(&fields, basis.functions())
         });
+        // Only now, because the anchors are made of measurements that were to be left out.
+        if fit::anchor(&mut equations, &measured, &basis, &fields) {
+            whitener = whitener_of(&equations.gram);
+        }
         (whitener.solve(&equations.moments), left_out)
     } else {
         let left_out = validator

@@ -19,7 +19,7 @@ pub(crate) use fields::Fields;
 pub(crate) use measured::Measured;
 pub use options::FitOptions;
 pub(crate) use options::{DEFAULT_ORDER, default_smoothing};
-pub(crate) use solve::{equations, equations_of, into_model, whitener};
+pub(crate) use solve::{anchor, equations, into_model, whitener};
 
 use crate::kernels::Combine;
 use crate::model::Method;

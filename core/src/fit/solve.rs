@@ -27,33 +27,32 @@ pub(crate) fn equations(
     NormalEquations::new(|range| basis.at(&measured.directions()[range]), &measured.weights, values)
 }
 
-/// The equations of a fit. A magnitude stays level in a gap by its smoothing alone, but a complex
-/// response can swell there, so it is also drawn lightly towards the measurements at the gap's edge.
-pub(crate) fn equations_of(
+/// A magnitude stays level in a gap by its smoothing alone, but a complex response can swell there.
+/// This draws it lightly towards the measurements at the gap's edge, and returns whether it did.
+pub(crate) fn anchor(
+    equations: &mut NormalEquations,
     measured: &Measured<'_>,
     basis: &Basis,
     fields: &Fields,
-) -> NormalEquations {
-    let mut equations = equations(measured, basis, &fields.values);
-    if fields.form().combine == Combine::Complex
-        && measured.mesh.vertices.len() > measured.mesh.measured
+) -> bool {
+    if fields.form().combine != Combine::Complex
+        || measured.mesh.vertices.len() == measured.mesh.measured
     {
-        let (directions, limit) = (
-            measured.directions(),
-            (grid::gap_radius_rad(measured.directions().len()) / 2.0).cos(),
-        );
-        let mut anchors = grid::spiral(ANCHORS);
-        anchors.retain(|&anchor| directions[grid::nearest(directions, anchor)].cos(anchor) < limit);
-        let weights = vec![ANCHOR_WEIGHT * 4.0 * PI / ANCHORS as f64; anchors.len()];
-        let more = NormalEquations::new(
-            |range| basis.at(&anchors[range]),
-            &weights,
-            &mesh::guesses(measured, &fields.values, &anchors),
-        );
-        equations.gram += more.gram;
-        equations.moments += more.moments;
+        return false;
     }
-    equations
+    let directions = measured.directions();
+    let limit = (4.0 * PI / directions.len() as f64).sqrt().clamp(7.5f64.to_radians(), 1.0).cos();
+    let mut anchors = grid::spiral(ANCHORS);
+    anchors.retain(|&anchor| directions[grid::nearest(directions, anchor)].cos(anchor) < limit);
+    let weights = vec![ANCHOR_WEIGHT * 4.0 * PI / ANCHORS as f64; anchors.len()];
+    let more = NormalEquations::new(
+        |range| basis.at(&anchors[range]),
+        &weights,
+        &mesh::guesses(measured, &fields.values, &anchors),
+    );
+    equations.gram += more.gram;
+    equations.moments += more.moments;
+    true
 }
 
 /// Solves with a penalty on roughness, or by truncated SVD if a `truncation` is given.

@@ -20,7 +20,7 @@ use crate::model::{Model, ModelInfo, Taps};
 const NEUTRAL_DISTANCE_M: f64 = 3.25;
 
 /// Each reflection follows the head at every so many updates, in turn: they are many, quiet and dull.
-const REFLECTION_TURNS: usize = 4;
+const REFLECTION_TURNS: usize = 2;
 
 /// The slots are the inputs, then the room's reflections, then its tail.
 pub(super) struct Filters {
