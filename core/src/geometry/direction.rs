@@ -72,7 +72,10 @@ pub(crate) fn angle_rad(cos: f64) -> f64 {
         1.570_796_305,
     ];
     let size = cos.abs().min(1.0);
-    let acute = (1.0 - size).sqrt() * SERIES.iter().fold(0.0, |sum, term| sum * size + term);
+    // In pairs (Estrin), so that the products need not wait for each other.
+    let (square, pair) = (size * size, |at: usize| SERIES[at] * size + SERIES[at + 1]);
+    let series = (pair(0) * square + pair(2)) * (square * square) + (pair(4) * square + pair(6));
+    let acute = (1.0 - size).sqrt() * series;
     if cos < 0.0 { std::f64::consts::PI - acute } else { acute }
 }
 

@@ -67,6 +67,32 @@ pub(super) fn multiply_add<S: Simd>(
     }
 }
 
+/// `multiply_add` for two filters, which reads `a` once.
+#[inline(always)]
+pub(super) fn multiply_add_two<S: Simd>(
+    simd: S,
+    a: &[Complex32],
+    b: [&[Complex32]; 2],
+    [first_sum, second_sum]: [&mut [Complex32]; 2],
+) {
+    let sums = S::as_mut_simd_c32s(first_sum).0.iter_mut().zip(S::as_mut_simd_c32s(second_sum).0);
+    let filters = S::as_simd_c32s(b[0]).0.iter().zip(S::as_simd_c32s(b[1]).0);
+    for ((sums, filters), &a) in sums.zip(filters).zip(S::as_simd_c32s(a).0) {
+        *sums.0 = simd.mul_add_e_c32s(a, *filters.0, *sums.0);
+        *sums.1 = simd.mul_add_e_c32s(a, *filters.1, *sums.1);
+    }
+}
+
+/// `product = a * gain`. Any length.
+#[inline(always)]
+pub(super) fn scale<S: Simd>(_: S, a: &[Complex32], gain: f32, product: &mut [Complex32]) {
+    let (a, product): (&[f32], &mut [f32]) =
+        (bytemuck::cast_slice(a), bytemuck::cast_slice_mut(product));
+    for (product, a) in product.iter_mut().zip(a) {
+        *product = a * gain;
+    }
+}
+
 /// The output of a filter pair for the last of `samples`, of which there are as many as taps: a
 /// multiple of `LANES`.
 #[inline(always)]

@@ -84,6 +84,8 @@ dispatched! {
     fn pack(left: &'a Spectrum, right: &'a Spectrum, packed: &'a mut [Complex32]) -> () = shape::pack;
     fn admit(input: &'a [f32], clean: &'a mut [f32]) -> bool = convolve::admit;
     fn multiply_add(a: &'a [Complex32], b: &'a [Complex32], sum: &'a mut [Complex32]) -> () = convolve::multiply_add;
+    fn multiply_add_two(a: &'a [Complex32], b: [&'a [Complex32]; 2], sums: [&'a mut [Complex32]; 2]) -> () = convolve::multiply_add_two;
+    fn scale(a: &'a [Complex32], gain: f32, product: &'a mut [Complex32]) -> () = convolve::scale;
     fn dot(samples: &'a [f32], taps: &'a [Complex32]) -> Complex32 = convolve::dot;
     fn fold(window: &'a [f32], turns: &'a [Complex32], halves: &'a mut [Complex32]) -> () = convolve::fold;
     fn multiply(a: &'a [Complex32], b: &'a [Complex32], product: &'a mut [Complex32]) -> () = convolve::multiply;

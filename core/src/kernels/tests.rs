@@ -102,6 +102,12 @@ fn convolution_loops_match_plain_loops() {
         let mut sum = [Complex32::ONE; 32];
         kernels.multiply_add(&a, &b, &mut sum);
         assert!((0..32).all(|k| (sum[k] - a[k] * b[k] - 1.0).norm() < 1e-6));
+        let (mut first, mut second) = ([Complex32::ONE; 32], [Complex32::I; 32]);
+        kernels.multiply_add_two(&a, [&b, &a], [&mut first, &mut second]);
+        assert_eq!(first, sum);
+        assert!((0..32).all(|k| (second[k] - a[k] * a[k] - Complex32::I).norm() < 1e-6));
+        kernels.scale(&a, -3.0, &mut sum);
+        assert!((0..32).all(|k| sum[k] == a[k] * -3.0));
         kernels.multiply(&a, &b, &mut sum);
         assert!((0..32).all(|k| (sum[k] - a[k] * b[k]).norm() < 1e-6));
         kernels.fold(&samples, &a[..16], &mut sum);

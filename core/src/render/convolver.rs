@@ -29,14 +29,15 @@ pub(super) fn slots_of(mut mask: u128) -> impl Iterator<Item = usize> {
 struct Filter {
     /// Partitions by bins.
     spectra: Aligned<Complex32>,
-    /// The taps of the first partition.
+    /// The taps of the first partition. Only very short runs need them, so they are made on demand.
     head: Aligned<Complex32>,
+    has_head: bool,
 }
 
 struct Slot {
     /// The last block of input, then this one as far as it has come.
     window: Aligned<f32>,
-    /// A ring of the spectra of the last windows.
+    /// A ring of the spectra of the last windows; empty if the filters have one partition.
     history: Aligned<Complex32>,
     filter: Filter,
     old_filter: Filter,
@@ -72,6 +73,8 @@ pub(super) struct Convolver {
     partitions: usize,
     slots: Vec<Slot>,
     transform: Transform,
+    /// The spectrum of a window that no later block needs.
+    spectrum: Aligned<Complex32>,
     /// Samples of this block that are done.
     position: usize,
     /// This block's place in every slot's history.
@@ -93,11 +96,14 @@ pub(super) struct Convolver {
 impl Convolver {
     pub fn new(kernels: Kernels, slots: usize, block: usize, taps: usize) -> Self {
         let (partitions, size) = (taps.div_ceil(block), 2 * block);
-        let filter =
-            || Filter { spectra: Aligned::zeroed(partitions * size), head: Aligned::zeroed(block) };
+        let filter = || Filter {
+            spectra: Aligned::zeroed(partitions * size),
+            head: Aligned::zeroed(block),
+            has_head: false,
+        };
         let slot = |_| Slot {
             window: Aligned::zeroed(size),
-            history: Aligned::zeroed(partitions * size),
+            history: Aligned::zeroed(if partitions > 1 { partitions * size } else { 0 }),
             filter: filter(),
             old_filter: filter(),
             quiet_blocks: 0,
@@ -109,6 +115,7 @@ impl Convolver {
             partitions,
             slots: (0..slots).map(slot).collect(),
             transform: Transform::new(kernels, block),
+            spectrum: Aligned::zeroed(size),
             position: 0,
             newest: 0,
             awake: 0,
@@ -169,9 +176,7 @@ impl Convolver {
                 None => self.transform.of_taps(parts.next().unwrap_or_default(), spectrum),
             }
         }
-        let (head, padding) = slot.filter.head.split_at_mut(taps.len().min(self.block));
-        head.copy_from_slice(&taps[..head.len()]);
-        padding.fill(Complex32::ZERO);
+        slot.filter.has_head = false;
     }
 
     /// Writes the run that was fed, as `left + i right`.
@@ -197,20 +202,15 @@ impl Convolver {
     fn accumulate(&mut self, index: usize, partition: usize) {
         let (slot, size) = (&self.slots[index], 2 * self.block);
         let buses = if partition == 0 { &mut self.buses } else { &mut self.tails };
-        let window = &slot.history
-            [(self.newest + self.partitions - partition) % self.partitions * size..][..size];
-        let mut add = |filter: &Filter, bus: usize| {
-            self.kernels.multiply_add(
-                window,
-                &filter.spectra[partition * size..][..size],
-                &mut buses.0[bus],
-            );
-        };
+        let place = (self.newest + self.partitions - partition) % self.partitions * size;
+        let window = slot.history.get(place..place + size).unwrap_or(&self.spectrum);
+        let [old, new] =
+            [&slot.old_filter, &slot.filter].map(|filter| &filter.spectra[partition * size..]);
+        let [steady_bus, old_bus, new_bus] = &mut buses.0;
         if self.fading >> index & 1 == 1 {
-            add(&slot.old_filter, OLD);
-            add(&slot.filter, NEW);
+            self.kernels.multiply_add_two(window, [old, new], [old_bus, new_bus]);
         } else {
-            add(&slot.filter, STEADY);
+            self.kernels.multiply_add(window, new, steady_bus);
         }
     }
 
@@ -231,7 +231,8 @@ impl Convolver {
         }
         for index in slots_of(self.awake) {
             let slot = &mut self.slots[index];
-            self.transform.of_window(&slot.window, &mut slot.history[self.newest * size..][..size]);
+            let kept = slot.history.get_mut(self.newest * size..(self.newest + 1) * size);
+            self.transform.of_window(&slot.window, kept.unwrap_or(&mut self.spectrum));
             self.accumulate(index, 0);
         }
         self.buses.to_signals(&mut self.transform, fading, &mut self.signals);
@@ -244,18 +245,22 @@ impl Convolver {
         }
         self.crossfade(&self.tail_signals, output);
         for index in slots_of(self.awake) {
-            let slot = &self.slots[index];
+            let (slot, fading) = (&mut self.slots[index], self.fading >> index & 1 == 1);
+            for filter in
+                [&mut slot.filter, &mut slot.old_filter].into_iter().take(1 + usize::from(fading))
+            {
+                if !std::mem::replace(&mut filter.has_head, true) {
+                    self.transform.first_block(&filter.spectra, &mut filter.head);
+                }
+            }
             for (at, sum) in (self.position + 1..).zip(output.iter_mut()) {
                 let through = |filter: &Filter| {
                     self.kernels.dot(&slot.window[at..at + self.block], &filter.head)
                 };
                 let new = through(&slot.filter);
                 let old_share = 1.0 - at as f32 / self.block as f32;
-                *sum += if self.fading >> index & 1 == 1 {
-                    new + (through(&slot.old_filter) - new) * old_share
-                } else {
-                    new
-                };
+                *sum +=
+                    if fading { new + (through(&slot.old_filter) - new) * old_share } else { new };
             }
         }
     }

@@ -1,26 +1,22 @@
-//! Plays a headphone EQ: biquads for its parametric part, a convolver for the rest.
+//! Plays a headphone EQ: biquads for its parametric part, a long filter for the rest.
 
-use num_complex::Complex32;
-
-use super::convolver::Convolver;
+use super::fir::Fir;
 use super::glide;
 use crate::formats::{Biquad, HeadphoneEq};
 use crate::geometry::{Ear, PerEar};
 use crate::kernels::{Aligned, Kernels};
-use crate::model::Taps;
 
 /// Nothing here allocates after `new`.
 pub(super) struct Equalizer {
     gains: PerEar<f64>,
     /// Each with its two states.
     biquads: PerEar<Vec<(Biquad, [f64; 2])>>,
-    convolver: Option<Convolver>,
+    fir: Option<Fir>,
     tail_samples: usize,
     /// The EQ's share of the output at the start and the end of this update.
     shares: [f32; 2],
     wide: Vec<f64>,
     wet: PerEar<Aligned<f32>>,
-    run: Aligned<Complex32>,
 }
 
 impl Equalizer {
@@ -31,24 +27,17 @@ impl Equalizer {
         let ringing =
             biquads.left.iter().chain(&biquads.right).map(|(biquad, _)| biquad.ringing_samples());
         let mut tail_samples = ringing.fold(0.0, f64::max).min(sample_rate_hz) as usize;
-        let convolver = eq.taps(sample_rate_hz).map(|taps| {
-            let length = taps.left.len().max(taps.right.len());
-            tail_samples += length;
-            let mut convolver = Convolver::new(kernels, 2, block, length);
-            for (ear, unit) in Ear::BOTH.into_iter().zip([Complex32::ONE, Complex32::I]) {
-                let taps: Vec<Complex32> = taps[ear].iter().map(|&tap| unit * tap as f32).collect();
-                convolver.set_filter(ear as usize, Taps::new(&taps));
-            }
-            convolver
+        let fir = eq.taps(sample_rate_hz).map(|taps| {
+            tail_samples += taps.left.len().max(taps.right.len());
+            Fir::new(kernels, block, &taps)
         });
         Self {
             gains: PerEar::from_fn(|ear| eq.preamp(ear)),
             shares: [0.0; 2],
             wide: vec![0.0; block],
             wet: PerEar::from_fn(|_| Aligned::zeroed(block)),
-            run: Aligned::zeroed(block),
             biquads,
-            convolver,
+            fir,
             tail_samples,
         }
     }
@@ -63,7 +52,7 @@ impl Equalizer {
             .iter_mut()
             .chain(&mut self.biquads.right)
             .for_each(|(_, state)| *state = [0.0; 2]);
-        self.convolver.iter_mut().for_each(Convolver::reset);
+        self.fir.iter_mut().for_each(Fir::reset);
     }
 
     pub fn update(&mut self, on: bool, jump: bool) {
@@ -86,7 +75,7 @@ impl Equalizer {
         if self.shares == [0.0; 2] {
             return;
         }
-        let (length, block) = (left.len(), self.run.len() as f32);
+        let (length, block) = (left.len(), self.wide.len() as f32);
         for (ear, dry) in Ear::BOTH.into_iter().zip([&*left, &*right]) {
             let wide = &mut self.wide[..length];
             for (wide, &dry) in wide.iter_mut().zip(dry) {
@@ -102,16 +91,8 @@ impl Equalizer {
                 .zip(wide)
                 .for_each(|(wet, wide)| *wet = if wide.abs() < 1e-20 { 0.0 } else { *wide as f32 });
         }
-        if let Some(convolver) = &mut self.convolver {
-            for ear in Ear::BOTH {
-                convolver.feed(ear as usize, &self.wet[ear][..length]);
-            }
-            convolver.render(&mut self.run[..length]);
-            for ((left, right), pair) in
-                self.wet.left.iter_mut().zip(self.wet.right.iter_mut()).zip(&self.run[..length])
-            {
-                (*left, *right) = (pair.re, pair.im);
-            }
+        if let Some(fir) = &mut self.fir {
+            fir.process(&mut self.wet.left[..length], &mut self.wet.right[..length]);
         }
         let [from, to] = self.shares;
         for (ear, output) in Ear::BOTH.into_iter().zip([left, right]) {

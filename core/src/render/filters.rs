@@ -19,9 +19,6 @@ use crate::model::{Model, ModelInfo, Taps};
 /// can be compared. It is the built-in head's own distance.
 const NEUTRAL_DISTANCE_M: f64 = 3.25;
 
-/// Each reflection follows the head at every so many updates, in turn: they are many, quiet and dull.
-const REFLECTION_TURNS: usize = 2;
-
 /// The slots are the inputs, then the room's reflections, then its tail.
 pub(super) struct Filters {
     /// The scene as of the last update.
@@ -34,9 +31,6 @@ pub(super) struct Filters {
     share: f32,
     /// The slots whose filter is not that of the scene.
     stale: u128,
-    /// The reflections that the head has turned against, until it is their turn to follow.
-    waiting: u128,
-    updates: usize,
     pub points: PointFilters,
     tails: TailFilters,
     pub resampler: Resampler,
@@ -52,8 +46,6 @@ impl Filters {
             scene: Scene::default(),
             voicing: Voicing::default(),
             stale: u128::MAX,
-            waiting: 0,
-            updates: 0,
             share: 1.0,
             tails: TailFilters::new(model.form(), &diffuse_fields),
             reflections: room::reflection_directions(),
@@ -87,15 +79,8 @@ impl Filters {
         let revoiced = std::mem::replace(&mut self.voicing, voicing) != voicing;
         self.stale |= if revoiced || jump { u128::MAX } else { moved };
         if std::mem::replace(&mut self.share, share) != share || all {
-            self.stale |= (1 << self.inputs) - 1;
-            self.waiting = (1 << room::REFLECTIONS) - 1;
+            self.stale |= (1 << (self.inputs + room::REFLECTIONS)) - 1;
         }
-        self.updates = if jump { 0 } else { (self.updates + 1) % REFLECTION_TURNS };
-        let in_turn = (self.updates..room::REFLECTIONS)
-            .step_by(REFLECTION_TURNS)
-            .fold(0, |mask, reflection| mask | 1 << reflection);
-        self.stale |= (self.waiting & in_turn) << self.inputs;
-        self.waiting &= !in_turn;
     }
 
     /// Makes the filters that are out of date and about to be heard.

@@ -11,6 +11,7 @@ mod distance;
 mod engine;
 mod equalizer;
 mod filters;
+mod fir;
 mod points;
 mod resampler;
 mod room;

@@ -62,9 +62,15 @@ impl Transform {
     ) {
         let ((even, odd), turned) =
             (spectrum.split_at_mut(taps.len()), &mut self.halves[..taps.len()]);
-        even.iter_mut().zip(bins).for_each(|(even, bin)| *even = bin * taps.len() as f32);
+        self.kernels.scale(bins, taps.len() as f32, even);
         self.kernels.multiply(taps, &self.half_bin, turned);
         self.forward.process_outofplace_with_scratch(turned, odd, &mut self.scratch);
+    }
+
+    /// The taps back from their spectrum.
+    pub fn first_block(&mut self, spectrum: &[Complex32], taps: &mut [Complex32]) {
+        self.kernels.scale(&spectrum[..taps.len()], 1.0 / taps.len() as f32, taps);
+        self.inverse.process_with_scratch(taps, &mut self.scratch);
     }
 
     /// The second block of the signal whose spectrum is the sum of one or two, times two blocks.

@@ -44,7 +44,7 @@ fn a_head_that_turns_in_a_room_leaves_a_sine_pure() {
         at_most(
             format_args!("turning in a room, {hz} Hz"),
             artefacts_db(&ears, hz, RATE_HZ),
-            if hz < 5000.0 { -55.0 } else { -45.0 },
+            -60.0,
         );
     }
 }
