@@ -80,20 +80,13 @@ impl Band {
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Biquad {
-    b: [f64; 3],
-    a: [f64; 2],
+    pub b: [f64; 3],
+    /// Without the leading 1.
+    pub a: [f64; 2],
 }
 
 impl Biquad {
-    /// One sample in transposed direct form II.
-    pub fn step(&self, state: &mut [f64; 2], input: f64) -> f64 {
-        let output = self.b[0] * input + state[0];
-        *state = [
-            self.b[1] * input + state[1] - self.a[0] * output,
-            self.b[2] * input - self.a[1] * output,
-        ];
-        output
-    }
+    pub const THROUGH: Self = Self { b: [1.0, 0.0, 0.0], a: [0.0; 2] };
 
     /// Until its slower pole has fallen by 90 dB.
     pub fn ringing_samples(&self) -> f64 {

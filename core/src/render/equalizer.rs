@@ -1,42 +1,36 @@
 //! Plays a headphone EQ: biquads for its parametric part, a long filter for the rest.
 
+use super::cascade::Cascade;
 use super::fir::Fir;
 use super::glide;
-use crate::formats::{Biquad, HeadphoneEq};
+use crate::formats::HeadphoneEq;
 use crate::geometry::{Ear, PerEar};
 use crate::kernels::{Aligned, Kernels};
 
 /// Nothing here allocates after `new`.
 pub(super) struct Equalizer {
-    gains: PerEar<f64>,
-    /// Each with its two states.
-    biquads: PerEar<Vec<(Biquad, [f64; 2])>>,
+    cascade: Cascade,
     fir: Option<Fir>,
     tail_samples: usize,
     /// The EQ's share of the output at the start and the end of this update.
     shares: [f32; 2],
-    wide: Vec<f64>,
     wet: PerEar<Aligned<f32>>,
 }
 
 impl Equalizer {
     pub fn new(kernels: Kernels, eq: &HeadphoneEq, sample_rate_hz: f64, block: usize) -> Self {
-        let biquads = PerEar::from_fn(|ear| {
-            eq.biquads(ear, sample_rate_hz).map(|biquad| (biquad, [0.0; 2])).collect::<Vec<_>>()
-        });
+        let biquads = PerEar::from_fn(|ear| eq.biquads(ear, sample_rate_hz).collect::<Vec<_>>());
         let ringing =
-            biquads.left.iter().chain(&biquads.right).map(|(biquad, _)| biquad.ringing_samples());
+            biquads.left.iter().chain(&biquads.right).map(|biquad| biquad.ringing_samples());
         let mut tail_samples = ringing.fold(0.0, f64::max).min(sample_rate_hz) as usize;
         let fir = eq.taps(sample_rate_hz).map(|taps| {
             tail_samples += taps.left.len().max(taps.right.len());
             Fir::new(kernels, block, &taps)
         });
         Self {
-            gains: PerEar::from_fn(|ear| eq.preamp(ear)),
+            cascade: Cascade::new(PerEar::from_fn(|ear| eq.preamp(ear)), &biquads),
             shares: [0.0; 2],
-            wide: vec![0.0; block],
             wet: PerEar::from_fn(|_| Aligned::zeroed(block)),
-            biquads,
             fir,
             tail_samples,
         }
@@ -47,11 +41,7 @@ impl Equalizer {
     }
 
     pub fn reset(&mut self) {
-        self.biquads
-            .left
-            .iter_mut()
-            .chain(&mut self.biquads.right)
-            .for_each(|(_, state)| *state = [0.0; 2]);
+        self.cascade.reset();
         self.fir.iter_mut().for_each(Fir::reset);
     }
 
@@ -62,12 +52,7 @@ impl Equalizer {
         if self.shares[0] == 0.0 && on {
             self.reset();
         }
-        // A dying resonance would end in denormals.
-        for (_, state) in self.biquads.left.iter_mut().chain(&mut self.biquads.right) {
-            if !(1e-20..1e20).contains(&(state[0].abs() + state[1].abs())) {
-                *state = [0.0; 2];
-            }
-        }
+        self.cascade.settle();
     }
 
     /// Filters a run that starts at `position` within the update.
@@ -75,21 +60,10 @@ impl Equalizer {
         if self.shares == [0.0; 2] {
             return;
         }
-        let (length, block) = (left.len(), self.wide.len() as f32);
-        for (ear, dry) in Ear::BOTH.into_iter().zip([&*left, &*right]) {
-            let wide = &mut self.wide[..length];
-            for (wide, &dry) in wide.iter_mut().zip(dry) {
-                // Sample by sample through all sections, so that their recursions overlap in time.
-                *wide = self.biquads[ear]
-                    .iter_mut()
-                    .fold(f64::from(dry) * self.gains[ear], |x, (biquad, state)| {
-                        biquad.step(state, x)
-                    });
-            }
-            self.wet[ear]
-                .iter_mut()
-                .zip(wide)
-                .for_each(|(wet, wide)| *wet = if wide.abs() < 1e-20 { 0.0 } else { *wide as f32 });
+        let (length, block) = (left.len(), self.wet.left.len() as f32);
+        let wet = self.wet.left.iter_mut().zip(self.wet.right.iter_mut());
+        for ((wet_left, wet_right), (&left, &right)) in wet.zip(left.iter().zip(&*right)) {
+            [*wet_left, *wet_right] = self.cascade.step(left, right);
         }
         if let Some(fir) = &mut self.fir {
             fir.process(&mut self.wet.left[..length], &mut self.wet.right[..length]);

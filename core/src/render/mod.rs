@@ -6,6 +6,7 @@
 
 mod ambisonics;
 mod builder;
+mod cascade;
 mod convolver;
 mod distance;
 mod engine;

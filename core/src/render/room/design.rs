@@ -10,6 +10,8 @@ use crate::head::SPEED_OF_SOUND_M_S;
 pub(super) const SECTORS: usize = 6;
 /// The directions that reflections play from.
 pub(in crate::render) const REFLECTIONS: usize = 14;
+/// Each sector's 24 images, and the input to the tail.
+pub(super) const MOST_TAPS: usize = SECTORS * 24 + 1;
 /// Later images are left to the tail.
 pub(super) const LONGEST_DELAY_S: f64 = 0.16;
 /// The early reflections' share of the room's energy.
@@ -40,7 +42,8 @@ pub(super) struct Tap {
 #[derive(Default)]
 pub(super) struct Design {
     pub room: Option<Room>,
-    pub taps: ArrayVec<Tap, { SECTORS * 24 + 1 }>,
+    /// In the order of their outputs.
+    pub taps: ArrayVec<Tap, MOST_TAPS>,
 }
 
 impl Design {
@@ -93,6 +96,7 @@ impl Design {
             delay: (predelay_s * sample_rate_hz) as usize,
             gain: gain as f32,
         });
+        taps.sort_unstable_by_key(|tap| (tap.output, tap.line, tap.delay));
         Self { room: Some(room), taps }
     }
 }

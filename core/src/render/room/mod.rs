@@ -14,10 +14,12 @@ pub(super) use design::{REFLECTIONS, reflection_directions};
 pub use settings::{Room, RoomPreset};
 pub(super) use tail::TailFilters;
 
+use arrayvec::ArrayVec;
+
 use super::{Ambisonics, GLIDE_UPDATES, MAX_SOURCES, Scene, Source};
 use crate::geometry::Direction;
-use crate::kernels::{Aligned, Kernels};
-use design::{Design, LONGEST_DELAY_S, SECTORS};
+use crate::kernels::{Aligned, Kernels, LANES};
+use design::{Design, LONGEST_DELAY_S, MOST_TAPS, SECTORS};
 use late::Late;
 use line::Line;
 
@@ -209,14 +211,15 @@ impl Reverberator {
         for (design, shares) in
             [&self.old, &self.new].into_iter().zip(shares).filter(|(_, shares)| *shares != [0.0; 2])
         {
-            for tap in &design.taps {
-                let gains = shares.map(|share| share * tap.gain);
-                self.kernels.add_ramped(
-                    self.lines[tap.line].read(now, tap.delay),
-                    ramp,
-                    gains,
-                    &mut self.outputs[tap.output][run.clone()],
+            let mut rows = ArrayVec::<_, MOST_TAPS>::new();
+            for taps in design.taps.chunk_by(|a, b| a.output == b.output) {
+                rows.clear();
+                rows.extend(
+                    taps.iter().map(|tap| (tap.gain, self.lines[tap.line].read(now, tap.delay))),
                 );
+                self.kernels.mix_rows(&rows, &mut self.run[..length.next_multiple_of(LANES)]);
+                let output = &mut self.outputs[taps[0].output][run.clone()];
+                self.kernels.add_ramped(&self.run, ramp, shares, output);
             }
         }
         (0..REFLECTIONS).for_each(|output| done(output, &self.outputs[output][run.clone()]));
