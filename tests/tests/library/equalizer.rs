@@ -49,6 +49,21 @@ fn prototype_db(
 }
 
 #[test]
+fn each_ear_plays_its_own_filters_however_many() {
+    let bands = [("PK", 300.0, 4.0, 1.0), ("PK", 2400.0, -6.0, 2.0), ("HSC", 8000.0, 3.0, 0.7)];
+    let [a, b, c] = bands
+        .map(|(kind, hz, gain, q)| format!("Filter: ON {kind} Fc {hz} Hz Gain {gain} dB Q {q}"));
+    let text = format!("Channel: L\n{a}\nChannel: R\nPreamp: -2 dB\n{b}\n{c}");
+    let [left, right] = played(text.as_bytes(), 48_000.0);
+    for (taps, preamp_db, bands) in [(left, 0.0, &bands[..1]), (right, -2.0, &bands[1..])] {
+        let truth_db = |hz| {
+            preamp_db + bands.iter().map(|&band| prototype_db(band, hz, 48_000.0)).sum::<f64>()
+        };
+        at_most("one ear's filters", worst_db(&taps, 48_000.0, truth_db), 0.01);
+    }
+}
+
+#[test]
 fn a_parametric_file_plays_as_its_filters_at_48_and_96_khz() {
     let usual = [
         ("LSC", 105.0, 5.5, 0.7),
