@@ -60,10 +60,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         Peer::open(&sofa).with_context(|| format!("sofar cannot read {}", sofa.display()))?;
     let info = model.info();
     println!(
-        "{}: {}, order {:?}, {} taps; {} at 48 kHz. Times are microseconds per block.",
+        "{}: {}{}, {} taps; {} at 48 kHz. Times are microseconds per block.",
         info.credits.name,
         info.method,
-        info.order,
+        info.order.map_or_else(String::new, |order| format!(" of order {order}")),
         model.taps(),
         Kernels::best().name()
     );
