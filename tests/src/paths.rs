@@ -38,13 +38,6 @@ pub fn fixture(name: &str) -> PathBuf {
     root().join("tests/fixtures").join(name)
 }
 
-/// Whether a program is on the PATH.
-pub fn on_path(name: &str) -> bool {
-    let folders = std::env::var_os("PATH").unwrap_or_default();
-    std::env::split_paths(&folders)
-        .any(|folder| folder.join(format!("{name}{EXE_SUFFIX}")).is_file())
-}
-
 /// The public SOFA file of this name, or `None` if `TRAGUS_CORPUS` is not set. The variable names
 /// the folder of the files, or the one above it in which that is `hrtf`.
 ///

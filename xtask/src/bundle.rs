@@ -6,12 +6,14 @@ use anyhow::{Context, Result};
 
 use crate::{paths, shell};
 
-/// The optimised build of everything but the tasks.
-pub const RELEASE: [&str; 5] = ["--release", "--locked", "--workspace", "--exclude", "xtask"];
+/// Everything but the tasks.
+pub const PRODUCT: [&str; 4] = ["--locked", "--workspace", "--exclude", "xtask"];
 
 /// Builds both bundles and the command line. Returns the CLAP's path and the VST3's.
 pub fn build() -> Result<[PathBuf; 2]> {
-    shell::run(shell::cargo(["build"]).args(RELEASE).args(["--exclude", "tragus-tests"]))?;
+    shell::run(
+        shell::cargo(["build", "--release"]).args(PRODUCT).args(["--exclude", "tragus-tests"]),
+    )?;
     pack()
 }
 
@@ -19,7 +21,7 @@ pub fn build() -> Result<[PathBuf; 2]> {
 pub fn pack() -> Result<[PathBuf; 2]> {
     std::env::set_current_dir(paths::root())?;
     nice_plug_xtask::bundle(&paths::target(), "tragus-plugin", &["--release".into()], false)?;
-    Ok([paths::clap(), paths::vst3()])
+    Ok(paths::bundles())
 }
 
 pub fn install() -> Result<()> {

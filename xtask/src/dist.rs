@@ -23,7 +23,7 @@ pub fn run() -> Result<()> {
         fs::remove_dir_all(&folder)?;
     }
     let [clap, vst3] = bundle::build()?;
-    let program = paths::program();
+    let program = paths::target().join(format!("release/tragus{EXE_SUFFIX}"));
     let texts = ["README.md", "LICENSE-MIT", "LICENSE-APACHE", "docs"]
         .map(|text| (root.join(text), text.to_owned()));
     let built = [

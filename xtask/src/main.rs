@@ -1,15 +1,13 @@
 //! Builds, tests, measures and packs Tragus: `cargo xtask <command>`.
 
-#[cfg(feature = "engine")]
+#[cfg(feature = "assets")]
 mod assets;
-#[cfg(feature = "engine")]
 mod bench;
 mod bundle;
 mod dist;
-#[allow(dead_code, reason = "the tests use the rest")]
-#[path = "../../tests/src/paths.rs"]
 mod paths;
 mod shell;
+mod sources;
 mod test;
 mod validate;
 
@@ -35,10 +33,6 @@ enum Task {
     /// Check the bundles in our own hosts, then with the validators that are on the PATH.
     Validate,
     /// Time the engine beside sofar's renderer.
-    #[cfg(feature = "engine")]
-    Bench(bench::Arguments),
-    /// Time the engine beside sofar's renderer.
-    #[cfg(not(feature = "engine"))]
     #[command(disable_help_flag = true)]
     Bench {
         #[arg(allow_hyphen_values = true)]
@@ -56,16 +50,13 @@ fn main() -> Result<()> {
         Task::Install => bundle::install(),
         Task::Test { standalone, arguments } => test::run(standalone, &arguments),
         Task::Validate => validate::run(),
-        #[cfg(feature = "engine")]
-        Task::Bench(arguments) => bench::run(&arguments),
-        #[cfg(feature = "engine")]
+        Task::Bench { arguments } => bench::run(&arguments),
+        #[cfg(feature = "assets")]
         Task::Assets => assets::rebuild(),
-        #[cfg(not(feature = "engine"))]
-        Task::Bench { .. } | Task::Assets => shell::run(
-            shell::cargo("run --release --locked --package xtask --features engine --".split(' '))
-                .args(std::env::args_os().skip(1))
-                .current_dir(std::env::current_dir()?),
-        ),
+        #[cfg(not(feature = "assets"))]
+        Task::Assets => shell::run(&mut shell::cargo(
+            "run --release --locked --package xtask --features assets -- assets".split(' '),
+        )),
         Task::Dist => dist::run(),
     }
 }

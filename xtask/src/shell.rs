@@ -7,7 +7,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::paths::{self, root, target};
+use crate::paths::{root, target};
 
 /// Runs a command to its end, and fails if it does.
 pub fn run(command: &mut Command) -> Result<()> {
@@ -27,7 +27,8 @@ pub fn cargo(arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) -> Command 
 /// The Python of the project's own virtual environment, which is made if it is not there or its
 /// requirements have changed.
 pub fn python() -> Result<PathBuf> {
-    let (python, folder) = (paths::python(), target().join("venv"));
+    let folder = target().join("venv");
+    let python = folder.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" });
     let (requirements, installed) =
         (root().join("tests/requirements.txt"), folder.join("requirements.txt"));
     if !python.exists() || fs::read(&installed).ok() != Some(fs::read(&requirements)?) {

@@ -7,9 +7,9 @@ use crate::{bundle, shell};
 /// Builds what the end-to-end tests load, and runs `cargo test` with these arguments.
 pub fn run(standalone: bool, arguments: &[String]) -> Result<()> {
     let cargo = |command: &str| {
-        let mut cargo = shell::cargo([command]);
+        let mut cargo = shell::cargo([command, "--release"]);
         cargo
-            .args(bundle::RELEASE)
+            .args(bundle::PRODUCT)
             .args(standalone.then_some("--features=tragus-plugin/standalone"));
         cargo
     };

@@ -8,13 +8,10 @@ use crate::{paths, shell, test};
 
 pub fn run() -> Result<()> {
     test::run(false, &["--test", "plugin"].map(String::from))?;
+    let [clap, vst3] = paths::bundles();
     let validators = [
-        ("clap-validator", &["validate", "--only-failed"][..], paths::clap()),
-        (
-            "pluginval",
-            &["--strictness-level", "8", "--skip-gui-tests", "--validate"],
-            paths::vst3(),
-        ),
+        ("clap-validator", &["validate", "--only-failed"][..], clap),
+        ("pluginval", &["--strictness-level", "8", "--skip-gui-tests", "--validate"], vst3),
     ];
     println!("Passed: our own checks, through clack-host and pedalboard.");
     for (name, arguments, bundle) in validators {

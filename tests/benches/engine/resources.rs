@@ -9,7 +9,6 @@ use tragus_core::{FitOptions, Model};
 use tragus_tests::{clap::Plugin, memory, sphere};
 
 use super::players::Peer;
-use crate::bundle;
 
 const CASES: [(&str, &str); 12] = [
     ("sofar", "sofar opens the SOFA file"),
@@ -27,12 +26,11 @@ const CASES: [(&str, &str); 12] = [
 ];
 
 pub fn report(sofa: &Path) -> Result<()> {
-    bundle::build()?;
     println!("\n{:<44}{:>9}{:>9}{:>18}", "Getting ready", "ms", "MB added", "time over sofar's");
     let mut peer_ms = None;
     for (case, name) in CASES {
         let child = Command::new(std::env::current_exe()?)
-            .args(["bench", "--child", case, "--hrtf"])
+            .args(["--bench", "--child", case, "--hrtf"])
             .arg(sofa)
             .output()?;
         ensure!(child.status.success(), "{case}: {}", String::from_utf8_lossy(&child.stderr));

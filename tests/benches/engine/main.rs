@@ -7,13 +7,12 @@ mod timing;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use clap::ValueEnum;
+use clap::{Parser, ValueEnum};
 use tragus_core::internal::Kernels;
 use tragus_core::{
     Ambisonics, ChannelOrder, FitOptions, HeadphoneEq, Layout, Method, Model, Room, RoomPreset,
 };
 
-use crate::assets;
 use players::{Motion, Peer, RATE_HZ, ours};
 use timing::{Player, Timing, race};
 
@@ -32,8 +31,9 @@ enum Part {
     Resources,
 }
 
-#[derive(clap::Args)]
-pub struct Arguments {
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask bench")]
+struct Arguments {
     /// Run only these parts.
     parts: Vec<Part>,
     /// A SOFA file to play, in place of the built-in KU 100 and the file that it was fitted to.
@@ -45,15 +45,30 @@ pub struct Arguments {
     /// Measure one thing in this process, which is a fresh one, and print it.
     #[arg(long, hide = true)]
     child: Option<String>,
+    /// The file that the built-in head was fitted to.
+    #[arg(long, hide = true)]
+    ku100: Option<PathBuf>,
+    /// The user's folder, which Cargo has left.
+    #[arg(long, hide = true, default_value = ".")]
+    folder: PathBuf,
 }
 
-pub fn run(arguments: &Arguments) -> Result<()> {
-    let sofa = arguments.hrtf.clone().map_or_else(assets::ku100_sofa, Ok)?;
+fn main() -> Result<()> {
+    // Cargo adds `--bench`, unless it is only running all targets as tests.
+    let (flags, arguments): (Vec<_>, Vec<_>) =
+        std::env::args_os().partition(|argument| argument == "--bench");
+    if flags.is_empty() {
+        return Ok(());
+    }
+    let arguments = Arguments::parse_from(arguments);
+    let file = arguments.hrtf.as_ref().or(arguments.ku100.as_ref());
+    let sofa =
+        arguments.folder.join(file.context("run `cargo xtask bench`, which fetches a head")?);
     if let Some(what) = &arguments.child {
         return resources::measure(what, &sofa);
     }
     let model = match &arguments.hrtf {
-        Some(path) => Model::open(path, &FitOptions::new().method(arguments.method))?,
+        Some(_) => Model::open(&sofa, &FitOptions::new().method(arguments.method))?,
         None => Model::from_bytes(tragus_assets::KU100)?,
     };
     let peer =
