@@ -164,9 +164,7 @@ impl Trial<'_> {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let set = heads::measurements(&arguments.head)?;
     let trial = match arguments.against.as_deref().map(heads::measurements).transpose()? {
-        Some(dense) => {
-            Trial { arguments, split: Split { train: set, test: dense.clone() }, truth: dense }
-        }
+        Some(dense) => Trial { arguments, split: Split::against(set, dense.clone()), truth: dense },
         None => Trial {
             arguments,
             split: Split::new(&set, arguments.train)

@@ -24,7 +24,7 @@ pub struct Tuning {
     #[arg(long, value_name = "CM", value_parser = values::within(2.0, 30.0), group = "ears")]
     head_radius: Option<f64>,
     /// Take that radius from the head's width, height and depth in cm.
-    #[arg(long, value_name = "W,H,D", value_parser = values::three, group = "ears")]
+    #[arg(long, value_name = "W,H,D", value_parser = values::dimensions, group = "ears")]
     head_dimensions: Option<[f64; 3]>,
     /// Take that radius from the measured interaural delays.
     #[arg(long, group = "ears")]

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, Once, PoisonError};
 
 use anyhow::{Context, Result, bail};
+use same_file::Handle;
 use tempfile::TempPath;
 
 /// The temporary file being written, where the interrupt handler can delete it.
@@ -31,6 +32,16 @@ pub fn exit_on_interrupt(code: i32) {
     });
 }
 
+/// Whether an input, which may be `-`, is the plain file at `output`.
+fn is_same(input: &Path, output: &Path) -> bool {
+    let handle = if input == "-" {
+        Some(Handle::stdin())
+    } else {
+        input.is_file().then(|| Handle::from_path(input))
+    };
+    matches!((handle, Handle::from_path(output)), (Some(Ok(input)), Ok(output)) if input == output)
+}
+
 /// Written beside its destination and renamed over it by `keep`; deleted if dropped before. Only
 /// one may be unfinished at a time.
 pub struct Output {
@@ -47,14 +58,14 @@ impl Output {
         exit_on_interrupt(130);
         let existing = fs::metadata(path).ok();
         let open = || {
-            if let Some(existing) = &existing {
+            if path == "-" {
+                bail!("the output needs a file's name");
+            } else if let Some(existing) = &existing {
                 if existing.is_dir() {
                     bail!("this is a folder; the output needs a file's name");
                 } else if !existing.is_file() {
                     return Ok((File::options().write(true).open(path)?, None));
-                } else if inputs.into_iter().any(|input| {
-                    input.is_file() && same_file::is_same_file(input, path).unwrap_or(false)
-                }) {
+                } else if inputs.into_iter().any(|input| is_same(input, path)) {
                     bail!("the output would replace an input; choose another name");
                 } else if existing.permissions().readonly() {
                     bail!("the file is read-only");

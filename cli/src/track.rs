@@ -17,6 +17,8 @@ use crate::{terminal, values};
 
 /// Lines are printed no more often than this, so that they can be read. All poses are recorded.
 const LINE_INTERVAL: Duration = Duration::from_millis(100);
+/// A longer gap is a silence, through which the recorded head holds still as the live one does.
+const LONGEST_GAP_S: f64 = 0.1;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Protocol {
@@ -158,6 +160,8 @@ struct Listener {
     position: Position,
     first_pose: Option<Instant>,
     recording: Option<Output>,
+    /// The time of the last row, and the rest of it.
+    last_row: Option<(f64, String)>,
 }
 
 impl Listener {
@@ -201,12 +205,17 @@ impl Listener {
         let time_s = self.first_pose.get_or_insert_with(Instant::now).elapsed().as_secs_f64();
         // Each row is written as it comes, so that a recording survives however it ends.
         if let Some(recording) = &self.recording {
-            let header = if is_first { "time,yaw,pitch,roll,x,y,z\n" } else { "" };
-            let row = format!(
-                "{header}{time_s:.4},{yaw:.3},{pitch:.3},{roll:.3},{:.4},{:.4},{:.4}\n",
-                at.x, at.y, at.z
-            );
-            recording.named((&recording.file).write_all(row.as_bytes()))?;
+            let values =
+                format!("{yaw:.3},{pitch:.3},{roll:.3},{:.4},{:.4},{:.4}", at.x, at.y, at.z);
+            let before = match self.last_row.replace((time_s, values.clone())) {
+                None => "time,yaw,pitch,roll,x,y,z\n".into(),
+                Some((last_s, held)) if time_s - last_s > LONGEST_GAP_S => {
+                    format!("{:.4},{held}\n", time_s - LONGEST_GAP_S)
+                }
+                Some(_) => String::new(),
+            };
+            let rows = format!("{before}{time_s:.4},{values}\n");
+            recording.named((&recording.file).write_all(rows.as_bytes()))?;
             if is_first {
                 recording.keep()?;
             }

@@ -28,6 +28,12 @@ pub fn three(text: &str) -> Parsed<[f64; 3]> {
     list(text)?.try_into().map_err(|_| "expected three numbers with commas between them".into())
 }
 
+pub fn dimensions(text: &str) -> Parsed<[f64; 3]> {
+    let sizes = three(text)?;
+    let plausible = sizes.iter().all(|cm| (4.0..=60.0).contains(cm));
+    if plausible { Ok(sizes) } else { Err("each must be from 4 to 60 cm".into()) }
+}
+
 pub fn pose(text: &str) -> Parsed<Pose> {
     three(text).map(|[yaw, pitch, roll]| Pose::from_degrees(yaw, pitch, roll))
 }

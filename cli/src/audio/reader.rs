@@ -1,5 +1,5 @@
 use std::fs::File;
-use std::io::{self, BufReader, Cursor, Read, Seek};
+use std::io::{self, BufReader, Cursor, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail};
@@ -32,6 +32,27 @@ pub struct AudioReader {
     pending: Vec<f32>,
     frames_read: u64,
     not_finite: u64,
+}
+
+/// An ID3v1 tag at the end of a FLAC file would be taken for part of its last frame.
+fn without_closing_tag(mut file: File) -> io::Result<Box<dyn MediaSource>> {
+    let (before_tag, mut name) = (file.metadata()?.len().saturating_sub(128), [0; 3]);
+    file.seek(SeekFrom::Start(before_tag))?;
+    file.read_exact(&mut name)?;
+    file.rewind()?;
+    Ok(if &name == b"TAG" {
+        Box::new(ReadOnlySource::new(file.take(before_tag)))
+    } else {
+        Box::new(file)
+    })
+}
+
+/// The speaker bits in a FLAC file's comments.
+fn stated_mask(format: &mut dyn FormatReader) -> Option<u64> {
+    let mut metadata = format.metadata();
+    let mut tags = metadata.skip_to_latest()?.media.tags.iter().map(|tag| &tag.raw);
+    let tag = tags.find(|tag| tag.key.eq_ignore_ascii_case("WAVEFORMATEXTENSIBLE_CHANNEL_MASK"))?;
+    u64::from_str_radix(tag.value.to_string().to_lowercase().trim().strip_prefix("0x")?, 16).ok()
 }
 
 impl AudioReader {
@@ -91,14 +112,15 @@ impl AudioReader {
         }
 
         let source: Box<dyn MediaSource> = match plain {
-            Some(mut file) => file.rewind().map(|()| Box::new(file))?,
+            Some(file) => without_closing_tag(file)?,
             None => Box::new(ReadOnlySource::new(stream)),
         };
         let unreadable = |cause| anyhow!("the audio cannot be read ({cause})");
         let source = MediaSourceStream::new(source, Default::default());
-        let format = symphonia::default::get_probe()
+        let mut format = symphonia::default::get_probe()
             .probe(&Default::default(), source, Default::default(), Default::default())
             .map_err(unreadable)?;
+        let stated_mask = stated_mask(&mut *format);
         let track = format.default_track(TrackType::Audio).context("it has no audio")?;
         let parameters = track
             .codec_params
@@ -113,11 +135,11 @@ impl AudioReader {
             .as_ref()
             .filter(|channels| channels.count() > 0)
             .context("it has no channels")?;
-        // FLAC has WAV's speaker bits and order.
-        let mask = match channels {
+        // FLAC has WAV's speaker bits and order, and a layout of its own for each count.
+        let mask = stated_mask.unwrap_or(match channels {
             Channels::Positioned(positions) if channels.count() > 2 => positions.bits(),
             _ => 0,
-        };
+        });
         let (count, rate, frames, track) = (
             channels.count(),
             parameters.sample_rate.context("it has no sample rate")?,

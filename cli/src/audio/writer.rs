@@ -6,6 +6,7 @@ use crate::output::Output;
 use crate::terminal;
 
 const FRAME_BYTES: u64 = 8;
+const OTHER_FORMATS: [&str; 8] = ["flac", "aif", "aiff", "caf", "mp3", "m4a", "ogg", "opus"];
 /// The header's length, less the eight bytes that a RIFF length leaves out.
 const HEADER_BYTES: u64 = 86;
 
@@ -53,6 +54,10 @@ fn header(sample_rate_hz: u32, frames: Option<u64>) -> Vec<u8> {
 
 impl StereoWriter {
     pub fn new(output: Output, sample_rate_hz: u32) -> Result<Self> {
+        let ending = output.name.extension().unwrap_or_default().to_ascii_lowercase();
+        if OTHER_FORMATS.iter().any(|format| ending == *format) {
+            crate::terminal::warn(output.name.display(), "the output is WAV, whatever its name");
+        }
         output.named((&output.file).write_all(&header(sample_rate_hz, None)))?;
         Ok(Self { output, sample_rate_hz, frames: 0, peak: 0.0, clipped: 0, bytes: Vec::new() })
     }

@@ -8,6 +8,7 @@ use std::path::Path;
 
 use crate::error::{Error, Result, read_file};
 use crate::fit::{self, DEFAULT_ORDER, FitOptions, Measured, Recipe, mesh};
+use crate::head::NOMINAL_RADIUS_M;
 use crate::hrir::{self, HrirSet};
 use crate::measure::conditioning::highest_order;
 use crate::model::basis::Basis;
@@ -168,6 +169,10 @@ fn describe(
             "the responses ring on, or are noisy, past {ms:.0} ms; they are faded out there"
         ));
     }
+    let radius_m = fit::supdeq::radius_from_itd_m(measured);
+    if radius_m.is_none() {
+        warnings.push("its interaural delays are not those of a head: Data.Delay may be missing or not in samples, or the directions wrong".into());
+    }
     ModelInfo {
         credits: set.credits().clone(),
         method: recipe.method,
@@ -178,7 +183,7 @@ fn describe(
         elevations_deg: [elevations.clone().fold(90.0, f64::min), elevations.fold(-90.0, f64::max)],
         coverage: (areas.iter().sum::<f64>() / (4.0 * PI)).min(1.0),
         distance_m: set.distance_m(),
-        head_radius_m: fit::supdeq::radius_from_itd_m(measured),
+        head_radius_m: radius_m.unwrap_or(NOMINAL_RADIUS_M),
         expected_error_db: None,
         warnings,
     }

@@ -140,7 +140,7 @@ impl Smoother<'_> {
         for (trial, mut column) in predicted.column_iter_mut().enumerate() {
             let leverage = self.validator.weights[trial]
                 * self.functions.view((0, trial), (functions, 1)).norm_squared();
-            let growth = 1.0 / (1.0 - leverage).max(1e-9);
+            let growth = 1.0 / (1.0 - leverage).max(1e-15);
             column.axpy(1.0 - growth, &fields.values.column(self.validator.indices[trial]), growth);
         }
         predicted

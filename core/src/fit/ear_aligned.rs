@@ -24,7 +24,9 @@ const FREQUENCIES: usize = 24;
 pub(super) fn ears(measured: &Measured<'_>, options: &FitOptions) -> PerEar<EarPosition> {
     match options.ears {
         Ears::OnAxis(radius_m) => EarPosition::on_axis(radius_m),
-        Ears::RadiusFromItd => EarPosition::on_axis(supdeq::radius_from_itd_m(measured)),
+        Ears::RadiusFromItd => {
+            EarPosition::on_axis(supdeq::radius_from_itd_m(measured).unwrap_or(NOMINAL_RADIUS_M))
+        }
         Ears::Fitted => PerEar::from_fn(|ear| fit_ear(measured, ear)),
     }
 }

@@ -11,20 +11,23 @@ use crate::head::{NOMINAL_RADIUS_M, legendre, sphere_modes};
 use crate::hrir::cues::itd_s;
 use crate::signal::spectrum;
 
-/// The radius of the rigid sphere whose interaural delays are closest to the measured ones; the
-/// nominal radius if the measurements have none to speak of.
-pub(crate) fn radius_from_itd_m(measured: &Measured<'_>) -> f64 {
+/// The radius of the rigid sphere whose interaural delays are closest to the measured ones;
+/// `None` if they are no head's. With no measurement off the median plane it is the nominal one.
+pub(crate) fn radius_from_itd_m(measured: &Measured<'_>) -> Option<f64> {
     let size = 4 * measured.window.taps;
     let bin_hz = measured.set.sample_rate_hz() / size as f64;
     let mut chosen = grid::nearest_to_spiral(measured.directions(), 100);
     chosen.retain(|&index| measured.directions()[index].0.y.abs() > 0.2);
+    if chosen.is_empty() {
+        return Some(NOMINAL_RADIUS_M);
+    }
     let measured_itd = |&index: &usize| {
         let [left, right] = Ear::BOTH.map(|ear| spectrum(measured.taps(index, ear), size));
         itd_s(&left, &right, bin_hz)
     };
     let measured_itds: Vec<f64> = chosen.iter().map(measured_itd).collect();
     // The ITD is nearly proportional to the radius, so a few rescalings settle it.
-    (0..3).fold(NOMINAL_RADIUS_M, |radius_m, _| {
+    (0..3).try_fold(NOMINAL_RADIUS_M, |radius_m, _| {
         let modes: Vec<_> = (0..=(1500.0 / bin_hz) as usize)
             .map(|bin| sphere_modes(bin as f64 * bin_hz, radius_m, 0.0))
             .collect();
@@ -37,8 +40,6 @@ pub(crate) fn radius_from_itd_m(measured: &Measured<'_>) -> f64 {
             let sphere_itd = itd_s(&left, &right, bin_hz);
             (cross, power) = (cross + measured_itd * sphere_itd, power + sphere_itd * sphere_itd);
         }
-        Some(radius_m * (cross / power).abs())
-            .filter(|radius_m| (0.03..0.2).contains(radius_m))
-            .unwrap_or(NOMINAL_RADIUS_M)
+        Some(radius_m * (cross / power).abs()).filter(|radius_m| (0.03..0.2).contains(radius_m))
     })
 }

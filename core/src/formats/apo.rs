@@ -132,7 +132,8 @@ fn curve(value: &str) -> Line<Vec<(f64, f64)>> {
     Ok(curve)
 }
 
-/// In a frequency, a mark with exactly three digits after it separates thousands.
+/// In a frequency, a mark with exactly three digits after it separates thousands, unless the
+/// frequency would then be beyond hearing.
 fn frequency_hz(text: &str, unit: Option<&str>) -> Option<f64> {
     if unit == Some("khz") {
         return number(text).map(|khz| 1000.0 * khz);
@@ -140,10 +141,8 @@ fn frequency_hz(text: &str, unit: Option<&str>) -> Option<f64> {
     let thousands = text
         .find(['.', ','])
         .filter(|&at| text[at + 1..].chars().take_while(char::is_ascii_digit).count() == 3);
-    number(
-        &thousands
-            .map_or_else(|| text.to_owned(), |at| format!("{}{}", &text[..at], &text[at + 1..])),
-    )
+    let joined = thousands.and_then(|at| number(&format!("{}{}", &text[..at], &text[at + 1..])));
+    joined.filter(|&hz| hz <= 24_000.0).or_else(|| number(text))
 }
 
 /// `None` for a filter that is switched off.

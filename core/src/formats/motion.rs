@@ -55,7 +55,7 @@ impl HeadTrack {
     /// # Errors
     /// With the line and the cause.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        let columns: [table::Column; 7] = [
+        let columns: [table::Column; 8] = [
             TIME,
             (&["yaw"], DEGREES),
             (&["pitch"], DEGREES),
@@ -63,10 +63,13 @@ impl HeadTrack {
             (&["x"], METRES),
             (&["y"], METRES),
             (&["z"], METRES),
+            (&["w"], &[]),
         ];
         let mut keys = Keys(Vec::new());
         table::read(bytes, columns, 4, |line, values| {
-            let [time_s, yaw, pitch, roll, x, y, z] = values.map(|value| value.unwrap_or(0.0));
+            let [time_s, yaw, pitch, roll, x, y, z, _] = values.map(|value| value.unwrap_or(0.0));
+            // Beside a w, they are the rest of a quaternion.
+            let [x, y, z] = if values[7].is_some() { [0.0; 3] } else { [x, y, z] };
             keys.push(line, time_s, (Pose::from_degrees(yaw, pitch, roll), Position::new(x, y, z)))
         })?;
         Ok(Self(keys))

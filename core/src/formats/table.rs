@@ -25,7 +25,8 @@ pub(super) const METRES: Units =
 pub(super) type Column = (&'static [&'static str], Units);
 
 /// Calls `row` with each row's line and values, in the order of `columns`. The first `required`
-/// columns must be there and filled. A file of numbers alone has its columns in that order.
+/// columns must be there and filled. A file of numbers alone has its columns in that order, up
+/// to the last that has units.
 pub(super) fn read<const N: usize>(
     bytes: &[u8],
     columns: [Column; N],
@@ -138,6 +139,8 @@ struct Header<const N: usize> {
 impl<const N: usize> Header<N> {
     fn find(text: &str, columns: &[Column; N], required: usize) -> Result<Self> {
         let mut has_words = false;
+        let with_units =
+            columns.iter().rposition(|column| !column.1.is_empty()).map_or(0, |at| at + 1);
         for (index, line) in text.lines().enumerate().take(MOST_PREAMBLE_LINES) {
             for delimiter in *b"\t;,| " {
                 let cells = Splitter::new(delimiter).split(line.trim_start_matches('#'));
@@ -199,7 +202,7 @@ impl<const N: usize> Header<N> {
                     return Ok(Self { lines: index + 1, delimiter, width: cells.len(), places });
                 } else if !has_words
                     && !is_comment(line)
-                    && (required..=N).contains(&cells.len())
+                    && (required..=with_units).contains(&cells.len())
                     && cells.iter().all(|cell| number(cell).is_some())
                 {
                     return Ok(Self {
@@ -222,19 +225,19 @@ impl<const N: usize> Header<N> {
 struct DecimalMarks {
     /// The first value with a point, and with a comma.
     first: [Option<(usize, String)>; 2],
-    comma_is_decimal: bool,
+    /// Whether each has been seen where it cannot separate thousands.
+    is_decimal: [bool; 2],
 }
 
 impl DecimalMarks {
     fn see(&mut self, line: usize, digits: &str) -> Result<()> {
-        for (first, mark) in self.first.iter_mut().zip(['.', ',']) {
-            if digits.contains(mark) {
-                first.get_or_insert_with(|| (line, digits.to_owned()));
+        for (at, mark) in ['.', ','].into_iter().enumerate() {
+            if let Some((whole, fraction)) = digits.trim_start_matches('-').split_once(mark) {
+                self.first[at].get_or_insert_with(|| (line, digits.to_owned()));
+                self.is_decimal[at] |= fraction.len() != 3
+                    || whole.starts_with('0')
+                    || !(1..=3).contains(&whole.len());
             }
-        }
-        if let Some((whole, fraction)) = digits.trim_start_matches('-').split_once(',') {
-            self.comma_is_decimal |=
-                fraction.len() != 3 || whole.starts_with('0') || !(1..=3).contains(&whole.len());
         }
         match &self.first {
             [Some(point), Some(comma)] => Err(at_line(
@@ -250,11 +253,14 @@ impl DecimalMarks {
     }
 
     fn finish(&self, delimiter: u8) -> Result<()> {
-        match &self.first[1] {
-            Some((line, value)) if !self.comma_is_decimal && delimiter != b';' => Err(at_line(
+        // Semicolons go with decimal commas, and every other delimiter with decimal points.
+        let (at, mark, usual) =
+            if delimiter == b';' { (0, "point", "comma") } else { (1, "comma", "point") };
+        match &self.first[at] {
+            Some((line, value)) if !self.is_decimal[at] => Err(at_line(
                 *line,
                 format!(
-                    "the comma in {} could be a decimal mark or a thousands separator; write it with a point, or without",
+                    "the {mark} in {} could be a decimal mark or a thousands separator; write it with a {usual}, or without",
                     quoted(value)
                 ),
             )),

@@ -3,6 +3,7 @@
 pub(crate) mod cues;
 mod screening;
 mod sofa;
+mod timing;
 mod window;
 
 use std::path::Path;

@@ -162,13 +162,14 @@ fn coverage_warning(directions: &[Direction]) -> Option<String> {
     let spread: Matrix3<f64> =
         directions.iter().map(|d| d.0 * d.0.transpose()).sum::<Matrix3<f64>>() / count as f64;
     let heights = Vector3::from_fn(|axis, _| spread[(axis, axis)].sqrt());
+    let centre = directions.iter().map(|d| d.0).sum::<Vector3<f64>>() / count as f64;
     if count < FEW_DIRECTIONS {
         Some(format!(
             "so few directions (only {count}) give just a rough impression of those between them"
         ))
     } else if heights.z < 0.05 {
         Some("measured in the horizontal plane only: it has no elevation cues".into())
-    } else if spread.symmetric_eigenvalues().min() < 0.0025 {
+    } else if (spread - centre * centre.transpose()).symmetric_eigenvalues().min() < 0.0025 {
         Some("measured in one plane only: directions outside it are guessed".into())
     } else {
         None

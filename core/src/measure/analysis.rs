@@ -9,7 +9,7 @@ use crate::choose::on_own_threads;
 use crate::error::Result;
 use crate::fit::{self, Fields, FitOptions, Measured, ear_aligned, local, spherical_unwrap};
 use crate::geometry::{Direction, Ear, PerEar};
-use crate::head::EarPosition;
+use crate::head::{EarPosition, NOMINAL_RADIUS_M};
 use crate::hrir::{HrirSet, cues};
 use crate::model::basis::Basis;
 use crate::model::{Method, Model};
@@ -123,7 +123,7 @@ pub fn analyse(set: &HrirSet, options: &FitOptions) -> Result<Analysis> {
                 highest_order.min(24) + 12,
             ),
             ears: PerEar::from_fn(|ear| ear_aligned::fit_ear(&measured, ear)),
-            head_radius_m: fit::supdeq::radius_from_itd_m(&measured),
+            head_radius_m: fit::supdeq::radius_from_itd_m(&measured).unwrap_or(NOMINAL_RADIUS_M),
             frequencies_hz: bins.clone().map(|bin| bin as f64 * measured.bin_hz()).collect(),
             spectra: harmonic_spectra(&measured, options, *bins.end()),
             spectral_unwrap: unwrapping(Method::SpectralUnwrap),

@@ -43,6 +43,11 @@ pub struct Split {
 }
 
 impl Split {
+    /// All of one measurement of a head, to be tested on another, whose common delay it is given.
+    pub fn against(train: HrirSet, test: HrirSet) -> Self {
+        Self { train: train.timed_like(&test), test }
+    }
+
     /// The test set is the measurement nearest each point of a 240-point spiral. If that leaves
     /// less than half to train on, it is every fourth measurement instead; on a LAP grid it is all
     /// that are not trained on.

@@ -73,6 +73,21 @@ fn the_mask_says_where_the_channels_are() {
 }
 
 #[test]
+fn a_flac_file_has_its_mask_in_a_comment_and_may_end_in_a_tag() {
+    let (folder, input) = (Folder::default(), coarse(4));
+    let truth = folder.render(&input, "--source 30,0 --source -30,0 --source 0,0 --source 180,0");
+    Outcome::of(folder.python("convert.py").arg("in.wav")).ok();
+    // The stream's description is 42 bytes, and libsndfile's own comments follow it.
+    let (flac, text) = (folder.read("pcm_16.flac"), b"WAVEFORMATEXTENSIBLE_CHANNEL_MASK=0x107");
+    assert_eq!(flac[42] & 0x7F, 4);
+    let rest = &flac[46 + usize::from(u16::from_be_bytes([flac[44], flac[45]]))..];
+    let length = text.len() as u8;
+    let comments = [flac[42], 0, 0, 12 + length, 0, 0, 0, 0, 1, 0, 0, 0, length, 0, 0, 0];
+    folder.write("lcrs.flac", [&flac[..42], &comments, text, rest, b"TAG", &[b' '; 125]].concat());
+    assert!(difference_db(&folder.render_file("lcrs.flac", ""), &truth) < -100.0);
+}
+
+#[test]
 fn clipping_and_nan_are_reported_and_the_rate_is_kept() {
     let folder = Folder::default();
     folder.write_wav("in.wav", 22_050, &[vec![4.0, f32::NAN, 0.0]]);

@@ -68,6 +68,7 @@ fn bad_usage_exits_2_and_says_what_is_allowed() {
         ("--block 0", "--block"),
         ("--head 1,2", "three numbers"),
         ("--room cave", "studio"),
+        ("--head-dimensions 0.15,0.22,0.19", "4 to 60 cm"),
     ];
     for (option, allowed) in cases {
         let outcome = Folder::default().run(&format!("render in.wav -o out.wav {option}"));
@@ -88,6 +89,16 @@ fn an_output_that_is_an_input_by_any_name_is_refused() {
                 && folder.read("in.wav") == before
         );
     }
+    let mut piped = folder.command("render - -o in.wav");
+    piped.stdin(std::fs::File::open(folder.path("in.wav")).unwrap());
+    assert_eq!((piped.output().unwrap().status.code(), folder.read("in.wav")), (Some(1), before));
+}
+
+#[test]
+fn an_output_named_as_what_it_cannot_be_is_refused_or_warned_of() {
+    let folder = folder();
+    assert!(folder.run("render in.wav -o -").err.contains("needs a file's name"));
+    assert!(folder.run("render in.wav -o out.FLAC").ok().err.contains("the output is WAV"));
 }
 
 #[cfg(unix)]

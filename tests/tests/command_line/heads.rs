@@ -90,3 +90,22 @@ fn the_report_stands_alone_and_text_from_the_file_stays_text() {
 fn completions_know_the_options() {
     assert!(Folder::default().run("completions bash").ok().out.contains("--head-track"));
 }
+
+#[test]
+fn the_silence_before_a_head_does_not_count_against_it() {
+    let (folder, mut late) = (Folder::default(), Sofa::sphere(60));
+    late.write(&folder, "head.sofa");
+    let taps = late.get("Data.IR").values.clone();
+    late.set(
+        "Data.IR",
+        &[60, 2, 428],
+        taps.chunks(128).flat_map(|taps| [&[0.0; 300], taps].concat()),
+    );
+    late.write(&folder, "late.sofa");
+    Sofa::sphere(200).write(&folder, "dense.sofa");
+    let [prompt, late] = ["head", "late"].map(|name| {
+        let command = format!("evaluate {name}.sofa --method supdeq --against dense.sofa --json");
+        folder.run(&command).json()[0]["nmse_db"].as_f64().unwrap()
+    });
+    assert!(prompt < -15.0 && (late - prompt).abs() < 0.1, "{prompt}, {late}");
+}

@@ -27,8 +27,12 @@ fn a_recorded_track_is_printed_as_it_is_read_and_replays() {
         Outcome::of(folder.python("send_osc.py").args([port, message])).ok();
         assert!(lines.next().unwrap().unwrap().ends_with(read_as));
     }
+    std::thread::sleep(std::time::Duration::from_millis(400));
+    Outcome::of(folder.python("send_osc.py").args([port, "/ypr 90 0 0"])).ok();
+    lines.next().unwrap().unwrap();
     child.kill().unwrap();
     child.wait().unwrap();
+    // The head holds through the silence, and does not creep towards the pose after it.
     let input = [noise(1, 999)];
     assert!(
         difference_db(

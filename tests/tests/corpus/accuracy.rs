@@ -158,6 +158,14 @@ fn auto_beats_what_other_renderers_do() {
 }
 
 #[test]
+fn without_smoothing_auto_still_chooses_an_order_that_the_grid_carries() {
+    let options = tragus_core::FitOptions::new().smoothing(0.0);
+    let model = Model::open(public!("ku100_sparse_38"), &options).unwrap();
+    let info = model.info();
+    assert!(info.order < Some(6) && info.expected_error_db > Some(1.5), "{info:?}");
+}
+
+#[test]
 fn auto_on_the_lap_challenges_grids() {
     for (grid, count, limit) in [("lap100", 100, 2.5), ("lap19", 19, 4.25)] {
         let row =

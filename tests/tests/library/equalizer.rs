@@ -161,6 +161,10 @@ fn the_spellings_of_a_filter_agree() {
         gains("Channel: R\nPreamp: -2 dB\nChannel: all\nPreamp: -1 dB"),
         [-1.0, -1.0, -1.0, -3.0, -3.0, -3.0]
     );
+    assert_eq!(
+        gains("Filter: ON PK Fc 105.000 Hz Gain 4 dB Q 0.5"),
+        gains("Filter: ON PK Fc 105 Hz Gain 4 dB Q 0.5")
+    );
     assert_eq!(gains("GraphicEQ: 9000 -1,5; 50 2,5"), gains("GraphicEQ: 50 2.5, 9000 -1.5"));
     assert_eq!(
         gains("Filter: ON LS 12 dB Fc 100 Hz Gain 8 dB"),

@@ -237,12 +237,15 @@ fn transfer_functions_are_read_on_even_and_uneven_frequencies() {
     let even: Vec<f64> = (0..=64).map(|bin| 375.0 * f64::from(bin)).collect();
     let uneven: Vec<f64> =
         (1..=200).map(|step| 24_000.0 * (f64::from(step) / 200.0).powf(1.3)).collect();
-    for frequencies in [even, uneven] {
+    let octaves: Vec<f64> = (0..600).map(|step| 24_000.0 * 0.988f64.powi(599 - step)).collect();
+    for (frequencies, travel_s) in [(even, 0.0), (uneven, 0.0), (octaves, 3.5e-3)] {
         let ears =
             spiral(COUNT).into_iter().flat_map(|direction| Ear::BOTH.map(|ear| (direction, ear)));
         let bins = ears
             .flat_map(|(direction, ear)| {
-                frequencies.iter().map(move |&hz| sphere::truth(direction, ear, hz))
+                frequencies.iter().map(move |&hz| {
+                    sphere::truth(direction, ear, hz) * Complex64::cis(-TAU * hz * travel_s)
+                })
             })
             .collect();
         follows(
@@ -351,4 +354,39 @@ fn limits_are_checked_before_memory_is_taken() {
             .to_string()
             .contains("limit of 2048 MB")
     );
+}
+
+#[test]
+fn responses_that_begin_at_the_end_of_their_buffer_are_turned_round() {
+    for early in [27, 34] {
+        let turned = |_, taps: &[f64]| [&taps[early..], &taps[..early]].concat();
+        let set = read(&changed(|sofa| change_responses(sofa, turned))).unwrap();
+        follows(&set, sphere::truth);
+    }
+}
+
+/// h5py wrote the fixture with HDF5 2.0, `libver="latest"` and gzip. Each response is one tap.
+#[test]
+fn compressed_variables_of_the_latest_hdf5_are_read() {
+    let set = HrirSet::open(tragus_tests::paths::fixture("hdf5-2.0.sofa")).unwrap();
+    for (index, ear) in (0..6).flat_map(|index| Ear::BOTH.map(|ear| (index, ear))) {
+        let (place, size) = (4 + index + ear as usize, 1.0 + index as f64 + ear as u8 as f64 / 2.0);
+        assert_eq!(set.response(index, ear)[place], size);
+    }
+    assert!((set.directions()[2].azimuth_deg() - 120.0).abs() < 1e-9);
+}
+
+#[test]
+fn a_head_without_delays_or_on_one_ring_is_warned_of() {
+    let warnings = |set: &HrirSet| {
+        let options = FitOptions::new().method(Method::Hybrid).order(4);
+        Model::fit(set, &options).unwrap().info().warnings.join("; ")
+    };
+    let alike = |_, _: &[f64]| sphere::taps(Direction::FRONT, Ear::Left);
+    let undelayed = read(&changed(|sofa| change_responses(sofa, alike))).unwrap();
+    assert!(warnings(&undelayed).contains("interaural delays are not those of a head"));
+    let ring: Vec<_> =
+        (0..24).map(|at| Direction::from_degrees(15.0 * f64::from(at), 30.0)).collect();
+    assert!(warnings(&sphere::measured(&ring)).contains("one plane"));
+    assert_eq!(warnings(&sphere::head(COUNT)), "");
 }

@@ -54,6 +54,7 @@ fn what_is_wrong_or_ambiguous_names_its_line() {
         ("time,yaw,pitch,roll\n0,NaN,0,0", "line 2: the yaw"),
         ("time,yaw,pitch,roll\n0,0,0", "line 2: there is no roll"),
         ("time\tyaw\tpitch\troll\n1,500\t0\t0\t0", "line 2: the comma"),
+        ("time (ms);yaw;pitch;roll\n0;0;0;0\n1.500;9;0;0", "line 3: the point"),
         ("time,yaw (grad),pitch,roll\n0,0,0,0", "line 1: the unit"),
         ("time,azimuth\n0,0", "time, yaw, pitch, roll"),
         ("time,yaw,pitch,roll\n", "no rows"),
@@ -88,4 +89,11 @@ fn a_trajectory_takes_the_short_way_unless_it_says_a_whole_turn() {
         ),
         (175.0, 10.0, Some(1.5))
     );
+}
+
+#[test]
+fn a_quaternions_columns_are_no_position() {
+    let x_m = |text: &str| HeadTrack::from_bytes(text.as_bytes()).unwrap().at(0.0).1.x;
+    assert_eq!(x_m("time,yaw,pitch,roll,x,y,z\n0,0,0,60,0.5,0,0"), 0.5);
+    assert_eq!(x_m("time,yaw,pitch,roll,w,x,y,z\n0,0,0,60,0.87,0.5,0,0"), 0.0);
 }

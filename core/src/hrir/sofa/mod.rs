@@ -1,6 +1,7 @@
 //! Reads SOFA (AES69) files: which convention a file follows, and who made it.
 
 mod container;
+mod layouts;
 mod positions;
 mod responses;
 mod spectra;

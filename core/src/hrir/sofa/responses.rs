@@ -3,6 +3,7 @@
 use super::{Container, positions, two_ears};
 use crate::error::{Error, Result};
 use crate::hrir::screening::Measurements;
+use crate::hrir::timing::make_causal;
 use crate::hrir::{MAX_SAMPLES, check_rate, check_size, window};
 use crate::signal::{SINC_HALF_WIDTH, add_resampled};
 
@@ -15,7 +16,9 @@ pub(super) fn impulse_responses(
 ) -> Result<Measurements> {
     let (count, taps) = two_ears(file, "Data.IR", "impulse responses")?;
     let rates = rates(file, count)?;
-    timed(file, file.numbers("Data.IR", MAX_SAMPLES)?, taps, &rates, warnings)
+    let mut samples = file.numbers("Data.IR", MAX_SAMPLES)?;
+    make_causal(&mut samples, taps, rates[0]);
+    timed(file, samples, taps, &rates, warnings)
 }
 
 pub(super) fn second_order_sections(

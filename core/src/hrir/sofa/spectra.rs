@@ -7,9 +7,10 @@ use super::{Container, positions, two_ears};
 use crate::error::{Error, Result};
 use crate::geometry::grid;
 use crate::hrir::screening::Measurements;
+use crate::hrir::timing::make_causal;
 use crate::hrir::{MAX_SAMPLES, MAX_TAPS, check_rate, check_size};
 use crate::sh::Harmonics;
-use crate::signal::{impulse_response, interpolate, unwrap};
+use crate::signal::{impulse_response, interpolate, wrap};
 
 /// The highest order of a file in spherical harmonics.
 const MAX_FILE_ORDER: usize = 64;
@@ -133,7 +134,18 @@ impl FrequencyAxis {
     fn regular(&self, given: Vec<Complex64>) -> Vec<Complex64> {
         let magnitudes: Vec<f64> = given.iter().map(|bin| bin.norm()).collect();
         let mut phases: Vec<f64> = given.iter().map(|bin| bin.arg()).collect();
-        unwrap(&mut phases);
+        // Where frequencies are far apart, the delay alone turns the phase by more than half a
+        // turn. So each step is expected to go on as the last few went.
+        for at in 1..phases.len() {
+            let (hz, last, earlier) = (&self.given_hz, at - 1, (at - 1) * 3 / 4);
+            let slope = if at > 8 {
+                (phases[last] - phases[earlier]) / (hz[last] - hz[earlier])
+            } else {
+                0.0
+            };
+            let expected = phases[last] + slope * (hz[at] - hz[last]);
+            phases[at] = expected + wrap(phases[at] - expected);
+        }
         let bin = |&at: &f64| {
             Complex64::from_polar(
                 interpolate(&magnitudes, at),
@@ -141,19 +153,5 @@ impl FrequencyAxis {
             )
         };
         self.positions.iter().map(bin).collect()
-    }
-}
-
-/// Simulations refer their phase to the centre of the head, so the nearer ear hears the sound
-/// before time zero, at the end of the buffer. Turns the buffers round if that is so.
-fn make_causal(samples: &mut [f64], taps: usize, sample_rate_hz: f64) {
-    let early = ((1e-3 * sample_rate_hz) as usize).min(taps / 4);
-    let energy = |part: &[f64]| {
-        part.iter().filter(|sample| sample.is_finite()).map(|sample| sample * sample).sum::<f64>()
-    };
-    if samples.chunks(taps).map(|response| energy(&response[taps - early..])).sum::<f64>()
-        > 0.02 * energy(samples)
-    {
-        samples.chunks_mut(taps).for_each(|response| response.rotate_right(early));
     }
 }
