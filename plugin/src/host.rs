@@ -23,6 +23,7 @@ pub struct Tragus {
 impl Default for Tragus {
     fn default() -> Self {
         let (session, ends) = Session::new();
+        crate::vst3::CREATED.set(Arc::as_ptr(&session));
         let (params, repaint) = (Arc::new(TragusParams::new(session)), RepaintNotifier::new());
         Self {
             processor: Processor::new(params.clone(), ends),
@@ -65,6 +66,10 @@ impl Plugin for Tragus {
 
     fn params(&self) -> Arc<dyn Params> {
         self.params.clone()
+    }
+
+    fn filter_state(state: &mut PluginState) {
+        crate::params::screen(state);
     }
 
     fn editor(&mut self, _: AsyncExecutor<Self>) -> Option<Self::Editor> {

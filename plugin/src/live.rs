@@ -58,6 +58,12 @@ pub struct Live {
     pub soloed: Marks,
     /// Channels that the user has made LFE, beyond the layout's own.
     pub lfe: Marks,
+    /// The channels that the track has.
+    pub present: Marks,
+    /// The host passes more channels than it has declared.
+    pub overfed: AtomicBool,
+    /// Counts the states that have been loaded.
+    pub restores: AtomicU32,
     pub inputs: [Peak; MAX_SOURCES],
     pub outputs: [Peak; 2],
     pub clipped: AtomicBool,
@@ -73,6 +79,9 @@ impl Default for Live {
             muted: Marks::default(),
             soloed: Marks::default(),
             lfe: Marks::default(),
+            present: Marks::default(),
+            overfed: AtomicBool::new(false),
+            restores: AtomicU32::new(0),
             inputs: std::array::from_fn(|_| Peak::default()),
             outputs: Default::default(),
             clipped: AtomicBool::new(false),
@@ -84,6 +93,7 @@ impl Default for Live {
 
 impl Live {
     pub fn is_audible(&self, channel: usize) -> bool {
-        if self.soloed.bits() == 0 { !self.muted.has(channel) } else { self.soloed.has(channel) }
+        let soloing = self.soloed.bits() & self.present.bits() != 0;
+        if soloing { self.soloed.has(channel) } else { !self.muted.has(channel) }
     }
 }

@@ -1,5 +1,7 @@
 //! What each input channel is. The audio thread and the editor ask the same code.
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use nice_plug::prelude::Enum;
 use tragus_core::internal::is_ambisonic_mask;
 use tragus_core::internal::tracking::Object;
@@ -22,6 +24,7 @@ pub struct Routing {
     /// For each value of `Input`, its layout in each channel order.
     layouts: Vec<[Option<Layout>; 3]>,
     ambisonic_by_default: bool,
+    has_custom: bool,
 }
 
 impl Routing {
@@ -32,14 +35,17 @@ impl Routing {
             && arrangement.count_ones() as usize == channels
             && arrangement.trailing_ones() < channels.max(7) as u32;
         let ambisonic = named && is_ambisonic_mask(arrangement);
+        let automatic = |order| {
+            let by_mask = Layout::from_mask(arrangement, order).filter(|_| named);
+            // A lone channel is an object, which starts where a mono loudspeaker is.
+            by_mask
+                .or_else(|| Layout::for_channels(channels, order))
+                .filter(|_| !ambisonic && channels > 1)
+        };
         let of_input = |(index, id): (usize, &&str)| {
             Order::CORE.map(|order| match Input::from_index(index) {
-                // A lone channel is an object, which starts where a mono loudspeaker is.
-                Input::Auto if ambisonic || channels == 1 => None,
-                Input::Auto => Layout::from_mask(arrangement, order)
-                    .filter(|_| named)
-                    .or_else(|| Layout::for_channels(channels, order)),
-                Input::Custom => custom.cloned(),
+                Input::Auto => automatic(order),
+                Input::Custom => custom.cloned().or_else(|| automatic(order)),
                 _ => Layout::named(id, order).ok(),
             })
         };
@@ -48,6 +54,7 @@ impl Routing {
             channels,
             sample_rate_hz,
             layouts,
+            has_custom: custom.is_some(),
             ambisonic_by_default: Ambisonics::AmbiX.order_of(channels).is_ok(),
         }
     }
@@ -59,7 +66,7 @@ impl Routing {
             (None, Input::Ambisonics) if self.channels >= 4 => {
                 Mode::Ambisonics(params.input.format.value().core())
             }
-            (None, Input::Auto) if self.ambisonic_by_default => {
+            (None, Input::Auto | Input::Custom) if self.ambisonic_by_default => {
                 Mode::Ambisonics(params.input.format.value().core())
             }
             (None, _) => Mode::Objects,
@@ -70,6 +77,12 @@ impl Routing {
     pub fn notice(&self, params: &TragusParams) -> Option<String> {
         let channels = self.channels;
         match (self.mode(params), params.input.kind.value()) {
+            _ if params.session.live.overfed.load(Relaxed) => Some(format!(
+                "The host passes more channels than the {channels} that it declared: the rest are silent."
+            )),
+            (_, Input::Custom) if !self.has_custom => {
+                Some("No layout is loaded, so the channels play as with Auto.".into())
+            }
             (Mode::Loudspeakers(layout), _) => {
                 let count = layout.loudspeakers.len();
                 let fate = if count > channels {
@@ -97,9 +110,6 @@ impl Routing {
                 .order_of(channels)
                 .err()
                 .map(|cause| format!("{cause}. Playing them as objects.")),
-            (Mode::Objects, Input::Custom) => {
-                Some("No layout is loaded, so the channels play as objects.".into())
-            }
             (Mode::Objects, _) => None,
         }
     }
@@ -109,8 +119,9 @@ impl Mode<'_> {
     /// A channel as the parameters, the marks and an ADM-OSC sender have it.
     pub fn source(self, index: usize, params: &TragusParams, remote: Option<Object>) -> Source {
         let (own, live) = (&params.sources[index], &params.session.live);
+        let gain = if live.is_audible(index) { gain_of(&own.gain_db) } else { 0.0 };
         let mut source = match self {
-            Self::Ambisonics(_) => return Source::default().with_gain(gain_of(&own.gain_db)),
+            Self::Ambisonics(_) => return Source::default().with_gain(gain),
             Self::Loudspeakers(layout) => layout
                 .loudspeakers
                 .get(index)
@@ -126,8 +137,10 @@ impl Mode<'_> {
                             own.distance_m.value().into(),
                         )
                     });
-                let mut source =
-                    Source::new(direction).with_gain(remote.map_or(1.0, |remote| remote.gain));
+                let rolloff = f64::from(params.room.rolloff_percent.value()) / 100.0;
+                let gain =
+                    remote.map_or(1.0, |remote| remote.gain * remote.trim.powf(rolloff) as f32);
+                let mut source = Source::new(direction).with_gain(gain);
                 // With neutral tone an untouched distance is any head's own, as in `tragus render`.
                 let untouched = params.head.neutral.value()
                     && (distance_m - f64::from(DEFAULT_DISTANCE_M)).abs() < 1e-4;
@@ -136,7 +149,7 @@ impl Mode<'_> {
             }
         };
         source.lfe |= live.lfe.has(index);
-        source.gain *= if live.is_audible(index) { gain_of(&own.gain_db) } else { 0.0 };
+        source.gain *= gain;
         if source.lfe {
             source.gain *= gain_of(&params.input.lfe_gain_db);
         }

@@ -11,7 +11,7 @@ use crate::model::{Form, Logs, ModelInfo};
 use crate::signal::minimum_phase_log;
 
 /// Nearer than this a source is at the head, and passes through it.
-pub(super) const NEAREST_M: f64 = 0.15;
+pub(crate) const NEAREST_M: f64 = 0.15;
 /// The nearest source must stay well outside the sphere.
 const LARGEST_RADIUS_M: f64 = 0.11;
 /// Beyond this the air takes no more.

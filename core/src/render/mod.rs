@@ -24,6 +24,7 @@ mod transform;
 
 pub use ambisonics::Ambisonics;
 pub use builder::EngineBuilder;
+pub(crate) use distance::NEAREST_M;
 pub use engine::{Engine, ProcessError};
 pub use room::{Room, RoomPreset};
 pub use scene::{MAX_SOURCES, Scene, Source, Tone};

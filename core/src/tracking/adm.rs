@@ -4,7 +4,7 @@ use rosc::address::{Matcher, OscAddress};
 
 use super::Event;
 use crate::geometry::{Direction, Position};
-use crate::render::MAX_SOURCES;
+use crate::render::{MAX_SOURCES, NEAREST_M};
 
 /// What a distance of 1 stands for until `dmax` says otherwise: where a source has unit gain.
 pub const UNIT_DISTANCE_M: f64 = 3.25;
@@ -16,6 +16,9 @@ pub struct Object {
     pub place: Option<(Direction, f64)>,
     /// A linear gain, zero while it is muted.
     pub gain: f32,
+    /// A gain that takes back what a roll-off of 1 would do within `dref`: the level is that of the
+    /// input as far as there, and falls beyond.
+    pub trim: f64,
 }
 
 #[derive(Clone, Copy)]
@@ -25,6 +28,8 @@ struct Said {
     polar: [f64; 3],
     cartesian: [f64; 3],
     unit_m: f64,
+    /// `dref`, from 0 to 1.
+    reference: f64,
     gain: f64,
     muted: bool,
 }
@@ -39,6 +44,7 @@ impl Default for Objects {
             polar: [0.0, 0.0, 1.0],
             cartesian: [0.0; 3],
             unit_m: UNIT_DISTANCE_M,
+            reference: 1.0,
             gain: 1.0,
             muted: false,
         };
@@ -86,9 +92,11 @@ impl Objects {
             let place = said
                 .placed
                 .then(|| (Direction::from_degrees(azimuth, elevation), distance * said.unit_m));
+            let held_m = (distance.min(said.reference) * said.unit_m).max(NEAREST_M);
+            let trim = if said.placed { held_m / UNIT_DISTANCE_M } else { 1.0 };
             events.push(Event::Object(
                 index,
-                Object { place, gain: if said.muted { 0.0 } else { said.gain as f32 } },
+                Object { place, trim, gain: if said.muted { 0.0 } else { said.gain as f32 } },
             ));
         }
         !indices.is_empty()
@@ -105,6 +113,7 @@ impl Said {
             ("y", [_]) => self.set_cartesian(1, arguments),
             ("z", [_]) => self.set_cartesian(2, arguments),
             ("dmax", &[metres]) => self.unit_m = metres.clamp(0.0, 50.0),
+            ("dref", &[share]) => self.reference = share.clamp(0.0, 1.0),
             ("gain", &[gain]) => self.gain = gain.clamp(0.0, 16.0),
             ("mute", &[mute]) => self.muted = mute >= 0.5,
             _ => return false,

@@ -33,9 +33,10 @@ impl Correction {
         self.mounting.inverse().then(since_centre).then(self.mounting)
     }
 
-    /// The head's position, with the listener's straight ahead as x.
+    /// The head's position, with the listener's straight ahead as x. A sender that knows positions
+    /// has the head's own axes, so its `mounting` stands for reversed signs and turns no position.
     pub fn position(&self, sent: Position) -> Position {
-        let ahead = self.with_signs(self.centre).then(self.mounting);
+        let ahead = self.mounting.inverse().then(self.with_signs(self.centre)).then(self.mounting);
         Position::of(ahead.0.inverse_transform_vector(&(sent.vector() - self.origin.vector())))
     }
 }

@@ -35,6 +35,10 @@ impl MidiDecoder {
                         - 1.0,
                 );
                 let [a, b, c, d] = self.values.map(|value| value.unwrap_or(0.0));
+                // So short a quaternion is angles, and a fourth value from before the switch.
+                if self.values[0].is_some() && a * a + b * b + c * c + d * d < 0.5 {
+                    self.values[3] = None;
+                }
                 match self.values {
                     [_, _, _, None] => NOSE_DOWN.pose(&[a, b, c].map(|value| 180.0 * value)),
                     [w, ..] => OF_HEAD.pose(&[w.unwrap_or(1.0), b, c, d]),

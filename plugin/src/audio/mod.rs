@@ -62,6 +62,8 @@ impl Processor {
         if self.switcher.as_ref().is_none_or(|switcher| switcher.rig().bus != bus) {
             self.switcher = self.params.session.activate(bus).map(Switcher::new);
             self.inputs = vec![[0.0; PIECE]; bus.channels];
+        } else if let Some(newer) = self.params.session.mailbox.take() {
+            self.switcher = Some(Switcher::new(newer));
         }
         self.reset();
         self.switcher.is_some()
@@ -92,6 +94,7 @@ impl Processor {
             (&*self.params, &self.params.session.live, switcher.rig().bus.sample_rate_hz);
         let (mut midi, length) =
             (midi.peekable(), channels.iter().map(|channel| channel.len()).min().unwrap_or(0));
+        self.stager.watch(params);
         self.gain.aim(gain_of(&params.output.gain_db), RAMP_S * rate);
         self.dry.aim(params.output.bypass.value().into(), RAMP_S * rate);
 

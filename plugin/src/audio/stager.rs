@@ -1,5 +1,7 @@
 //! Makes the scene of each update from the parameters and the tracker, moving smoothly.
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use tragus_core::internal::tracking::{Follower, Glide};
 use tragus_core::{Direction, MAX_SOURCES, Pose, Position, Scene};
 
@@ -29,7 +31,10 @@ pub(super) struct Stager {
     centre: (Pose, Position),
     /// The recentrings seen from elsewhere, and those made here by the parameter.
     centrings: [u32; 2],
-    recentre_was_on: bool,
+    /// The `Recentre` parameter and the count of loaded states, as last seen.
+    watched: (bool, u32),
+    recentre_due: bool,
+    rolloff: Glide<f64>,
     /// Nothing has played since the reset, so the scene may jump.
     fresh: bool,
 }
@@ -50,7 +55,9 @@ impl Stager {
             follower: Follower::new(Pose::default()),
             centre: Default::default(),
             centrings: [0; 2],
-            recentre_was_on: false,
+            watched: (false, 0),
+            recentre_due: false,
+            rolloff: Glide::new(1.0),
             fresh: true,
             ends,
         }
@@ -59,7 +66,16 @@ impl Stager {
     /// The tracker's pose holds, as the listener's head does.
     pub fn reset(&mut self, params: &TragusParams) {
         self.fresh = true;
+        self.watch(params);
         params.set_up(&mut self.scene);
+    }
+
+    /// At every change of the parameters, since a press may be shorter than an update. A state that
+    /// was saved with `Recentre` on is no press.
+    pub fn watch(&mut self, params: &TragusParams) {
+        let now = (params.tracker.recentre.value(), params.session.live.restores.load(Relaxed));
+        let before = std::mem::replace(&mut self.watched, now);
+        self.recentre_due |= now.0 && before == (false, now.1);
     }
 
     /// The scene `step_s` later.
@@ -74,10 +90,13 @@ impl Stager {
         let moved = self.positions[1].follow(position, tracker_step_s);
         self.scene.head_position = Position::new(own.x + moved.x, own.y + moved.y, own.z + moved.z);
         params.set_up(&mut self.scene);
+        self.scene.rolloff = self.rolloff.follow(self.scene.rolloff, step_s);
 
         let (mode, osc) = (routing.mode(params), params.tracker.protocol.value() == Protocol::Osc);
         self.scene.ambisonics =
             if let Mode::Ambisonics(format) = mode { Some(format) } else { None };
+        // To a listener who has moved, it matters how far away an object really is.
+        let placed = mode == Mode::Objects && self.scene.head_position != Position::default();
         let objects = &self.ends.tracked.read().objects;
         for (index, (source, glides)) in
             self.scene.sources.iter_mut().zip(&mut self.sources).enumerate().take(routing.channels)
@@ -85,8 +104,11 @@ impl Stager {
             *source = mode.source(index, params, objects[index].filter(|_| osc));
             let wanted_m = source.distance_m.unwrap_or(DEFAULT_DISTANCE_M.into());
             let distance_m = glides.distance_m.follow(wanted_m, step_s);
-            source.distance_m =
-                if distance_m == wanted_m { source.distance_m } else { Some(distance_m) };
+            source.distance_m = if distance_m == wanted_m && !placed {
+                source.distance_m
+            } else {
+                Some(distance_m)
+            };
             source.direction = glides.direction.follow(source.direction, step_s);
             source.gain = glides.gain.follow(source.gain.into(), step_s) as f32;
         }
@@ -104,8 +126,7 @@ impl Stager {
         if std::mem::replace(&mut self.centrings[0], tracked.centrings) != tracked.centrings {
             self.centre = (tracked.correction.centre, tracked.correction.origin);
         }
-        let recentre = params.tracker.recentre.value();
-        if !std::mem::replace(&mut self.recentre_was_on, recentre) && recentre {
+        if std::mem::take(&mut self.recentre_due) {
             (self.centre, self.centrings[1]) =
                 (sent.unwrap_or_default(), self.centrings[1].wrapping_add(1));
         }

@@ -4,7 +4,7 @@ use tragus_core::{Scene, Tone};
 
 use super::{PIECE, Piece};
 use crate::routing::Routing;
-use crate::session::{Rig, Session};
+use crate::session::{Match, Rig, Session};
 
 /// The new engine first runs unheard until its filters are full, and then fades in.
 const WARM_UP_S: f64 = 0.015;
@@ -142,7 +142,7 @@ fn play(
     [left, right]: &mut [Piece; 2],
     mut update: impl FnMut(&Routing, &mut Scene, usize),
 ) {
-    let (count, raw_gain) = (inputs[0].len(), rig.raw_gains[slot]);
+    let (count, Match { gain, nearness }) = (inputs[0].len(), rig.matches[slot]);
     let played = rig.engines[slot].process_with(
         inputs,
         &mut left[..count],
@@ -150,7 +150,17 @@ fn play(
         |scene, ahead| {
             update(&rig.routing, scene, ahead);
             if scene.tone == Tone::Raw {
-                scene.sources.iter_mut().for_each(|source| source.gain *= raw_gain);
+                let placed_gain = gain * nearness.powf(scene.rolloff as f32);
+                for source in &mut scene.sources {
+                    let placed = source.distance_m.is_some() && !source.lfe;
+                    source.gain *= if placed {
+                        placed_gain
+                    } else if source.lfe {
+                        1.0
+                    } else {
+                        gain
+                    };
+                }
             }
         },
     );

@@ -11,8 +11,8 @@ use tragus_tests::udp::{osc, send};
 use tragus_tests::{at_most, eventually, memory, paths};
 
 use super::{Midi, SysEx};
-use crate::params::Slot;
-use crate::session::{Job, Message, Origin};
+use crate::params::{Format, Input, Slot};
+use crate::session::{Bus, Job, Message, Origin};
 use crate::testing::Instance;
 
 #[global_allocator]
@@ -108,8 +108,9 @@ fn a_and_b_are_matched_in_level_even_raw() {
     let (folder, mut quiet, mut instance) = (Folder::default(), Sofa::sphere(50), Instance::new(2));
     quiet.get("Data.IR").values.iter_mut().for_each(|tap| *tap /= 100.0);
     instance.load(1, Origin::File(quiet.write(&folder, "quiet.sofa")));
-    for neutral in [true, false] {
+    for (neutral, input) in [(true, Input::Auto), (false, Input::Auto), (false, Input::Objects)] {
         instance.set(&instance.params.head.neutral, neutral);
+        instance.set(&instance.params.input.kind, input);
         let [a, b] = [Slot::A, Slot::B].map(|slot| {
             instance.set(&instance.params.head.slot, slot);
             instance.processor.reset();
@@ -119,6 +120,82 @@ fn a_and_b_are_matched_in_level_even_raw() {
         });
         at_most("B against A", db(b / a).abs(), 2.0);
     }
+}
+
+#[test]
+fn to_a_listener_who_has_moved_an_objects_default_distance_is_like_any_other() {
+    let mut instance = Instance::new(2);
+    instance.load(0, kemar());
+    instance.set(&instance.params.input.kind, Input::Objects);
+    instance.set(&instance.params.head.x, 0.8);
+    let [default, next] = [3.25, 3.26].map(|distance_m| {
+        instance.set(&instance.params.sources[0].distance_m, distance_m);
+        instance.processor.reset();
+        energy(&instance.play(&[noise(1, 6000), vec![0.0; 6000]]).concat())
+    });
+    at_most("a centimetre further", db(next / default).abs(), 0.1);
+}
+
+#[test]
+fn a_change_of_ambisonic_format_or_of_roll_off_does_not_click() {
+    let changes: [fn(&Instance); 2] = [
+        |instance| instance.set(&instance.params.input.format, Format::FuMa),
+        |instance| instance.set(&instance.params.room.rolloff_percent, 0.0),
+    ];
+    for (input, change) in [Input::Ambisonics, Input::Objects].into_iter().zip(changes) {
+        let (mut instance, tone) = (Instance::new(4), sine(200.0, RATE_HZ, 24_000));
+        instance.set(&instance.params.input.kind, input);
+        instance.set(&instance.params.sources[1].distance_m, 1.0);
+        let mut halves = tone.chunks(12_000).map(|half| {
+            let silence = vec![0.0; half.len()];
+            let outputs = instance.play(&[silence.clone(), half.into(), silence.clone(), silence]);
+            change(&instance);
+            outputs
+        });
+        let [before, after] = [(); 2].map(|()| halves.next().unwrap());
+        assert!(db(energy(&after[0]) / energy(&before[0])).abs() > 0.2, "{input:?} has changed");
+        let ears = [0, 1].map(|ear| [&before[ear][1000..], &after[ear][..]].concat());
+        at_most(format_args!("click in {input:?}"), click_db(&ears, 200.0, RATE_HZ), -50.0);
+    }
+}
+
+#[test]
+fn the_tail_is_that_of_a_restored_eq_before_anything_has_played() {
+    let (folder, saved, mut reopened) = (Folder::default(), Instance::new(2), Instance::new(2));
+    let eq = folder.write("eq.txt", "Filter: ON PK Fc 30 Hz Gain 6 dB Q 4");
+    saved.params.session.load(Job::Eq(Some(eq)));
+    eventually("loaded", || saved.params.session.progress().is_none());
+    reopened.params.deserialize_fields(&saved.params.serialize_fields());
+    assert!(reopened.processor.activate(Bus::STEREO));
+    assert!(reopened.processor.tail_samples() > 10_000);
+}
+
+#[test]
+fn a_solo_on_a_channel_that_the_track_lacks_silences_nothing() {
+    let mut instance = Instance::new(2);
+    instance.params.session.live.soloed.toggle(5);
+    assert_eq!(instance.play(&stereo_noise()), Instance::new(2).play(&stereo_noise()));
+}
+
+#[test]
+fn a_short_press_recentres_and_a_state_saved_with_the_button_down_does_not() {
+    let mut instance = Instance::new(2);
+    let (params, port) = (instance.params.clone(), instance.listen());
+    let ahead = Instance::new(2).play(&stereo_noise());
+    let is_ahead = |instance: &mut Instance| {
+        instance.processor.reset();
+        difference_db(&instance.play(&stereo_noise()), &ahead) < -100.0
+    };
+    send(port, &osc("/ypr", &[40.0, 0.0, 0.0]));
+    eventually("turned", || !is_ahead(&mut instance));
+    instance.set(&params.tracker.recentre, true);
+    params.deserialize_fields(&params.serialize_fields());
+    assert!(!is_ahead(&mut instance));
+    for pressed in [false, true, false] {
+        instance.set(&params.tracker.recentre, pressed);
+        instance.play(&[vec![0.0], vec![0.0]]);
+    }
+    assert!(is_ahead(&mut instance));
 }
 
 #[test]

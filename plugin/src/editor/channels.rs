@@ -115,6 +115,10 @@ fn placing(ui: &mut Ui, desk: &Desk<'_>) {
                     .enumerate()
                 {
                     place(index, source.direction.azimuth_deg(), source.direction.elevation_deg());
+                    if source.gain != 1.0 {
+                        let gain_db = &sources[index].gain_db;
+                        desk.set(gain_db, gain_db.value() + 20.0 * source.gain.abs().log10());
+                    }
                     desk.session
                         .live
                         .lfe

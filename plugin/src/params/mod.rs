@@ -1,12 +1,14 @@
 //! The parameters. An id is for ever, whatever becomes of its field's name.
 
 mod choices;
+mod screening;
 mod units;
 
 use std::sync::Arc;
 
 pub use choices::{Format, Input, Order, Protocol, RoomChoice, Slot};
 use nice_plug::prelude::*;
+pub use screening::screen;
 use tragus_core::internal::tracking::{self, PRESETS, Smoothing};
 use tragus_core::{MAX_SOURCES, Pose, Position, Room, Scene, Tone};
 pub use units::gain_of;

@@ -26,9 +26,17 @@ pub enum Job {
 
 #[derive(Default)]
 struct Progress {
+    /// The head that the job loads, if any.
+    origin: Option<Origin>,
     percent: AtomicU32,
     cancelled: AtomicBool,
     done: AtomicBool,
+}
+
+impl Progress {
+    fn is_running(&self) -> bool {
+        !self.done.load(Relaxed) && !self.cancelled.load(Relaxed)
+    }
 }
 
 /// The head slot that a job fills, how far it is, and its thread.
@@ -66,7 +74,9 @@ impl Session {
         jobs.iter()
             .filter(|job| slot.is_some() && job.0 == slot)
             .for_each(|job| job.1.cancelled.store(true, Relaxed));
-        let (session, progress) = (self.clone(), Arc::<Progress>::default());
+        let origin = if let Job::Head { origin, .. } = &job { Some(origin.clone()) } else { None };
+        let (session, progress) =
+            (self.clone(), Arc::new(Progress { origin, ..Progress::default() }));
         let own = progress.clone();
         let work = move || {
             let outcome = catch_unwind(AssertUnwindSafe(|| session.run(job, &own)));
@@ -91,11 +101,14 @@ impl Session {
     /// How far the newest job is, from 0 to 1; `None` if nothing is loading.
     pub fn progress(&self) -> Option<f32> {
         let jobs = self.loader.0.lock();
-        let running =
-            jobs.iter().rev().map(|job| &job.1).find(|progress| {
-                !progress.done.load(Relaxed) && !progress.cancelled.load(Relaxed)
-            })?;
+        let running = jobs.iter().rev().map(|job| &job.1).find(|progress| progress.is_running())?;
         Some(running.percent.load(Relaxed) as f32 / 100.0)
+    }
+
+    /// The head that is on its way into a slot.
+    pub fn loading(&self, slot: usize) -> Option<Origin> {
+        let jobs = self.loader.0.lock();
+        jobs.iter().find(|job| job.0 == Some(slot) && job.1.is_running())?.1.origin.clone()
     }
 
     pub fn cancel(&self) {

@@ -13,7 +13,8 @@ use crossbeam_utils::atomic::AtomicCell;
 pub use heads::{Head, Origin};
 pub use loader::Job;
 use parking_lot::Mutex;
-pub use rig::{Bus, Rig};
+pub use rig::{Bus, Match, Rig};
+pub use state::REFUSED_FIELD;
 use tragus_core::{HeadphoneEq, Layout};
 
 use crate::live::Live;
@@ -102,6 +103,7 @@ impl Session {
     pub fn activate(&self, new: Bus) -> Option<Box<Rig>> {
         let mut bus = self.bus.lock();
         *bus = Some(new);
+        self.live.present.set(!u64::MAX.unbounded_shl(new.channels as u32));
         self.mailbox.take();
         let rig = Rig::new(new, &self.contents()).map_err(|cause| self.fail(cause)).ok()?;
         *self.routing.lock() = rig.routing.clone();

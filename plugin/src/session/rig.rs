@@ -18,14 +18,21 @@ impl Bus {
     pub const STEREO: Self = Self { sample_rate_hz: 48_000.0, channels: 2, arrangement: 0 };
 }
 
+/// What matches a head to A in level when the tone is raw. Neutral tone does so itself.
+#[derive(Clone, Copy)]
+pub struct Match {
+    pub gain: f32,
+    /// A's distance of measurement over its own, since a raw head has unit gain there.
+    pub nearness: f32,
+}
+
 /// Everything that the audio thread plays with. It is built elsewhere, and freed elsewhere.
 pub struct Rig {
     pub bus: Bus,
     pub routing: Arc<Routing>,
     /// For head A, and for head B if there is one.
     pub engines: Vec<Engine>,
-    /// For each, the gain that matches it to A when the tone is raw. Neutral tone does so itself.
-    pub raw_gains: [f32; 2],
+    pub matches: [Match; 2],
     /// Keeps the heads in the process's shared list.
     _heads: Vec<Arc<Head>>,
 }
@@ -49,10 +56,12 @@ impl Rig {
             bus,
             routing: Arc::new(Routing::new(bus, contents.layout.as_ref())),
             engines: heads.iter().map(engine).collect::<Result<_, _>>()?,
-            raw_gains: [
-                1.0,
-                heads.get(1).map_or(1.0, |b| (heads[0].raw_level() / b.raw_level()) as f32),
-            ],
+            matches: [None, heads.get(1)].map(|b| {
+                b.map_or(Match { gain: 1.0, nearness: 1.0 }, |b| Match {
+                    gain: (heads[0].raw_level() / b.raw_level()) as f32,
+                    nearness: (heads[0].model.info().distance_m / b.model.info().distance_m) as f32,
+                })
+            }),
             _heads: heads,
         }))
     }

@@ -1,6 +1,7 @@
 //! The session as a project stores it. `docs/formats.md` describes the layout.
 
 use std::collections::BTreeMap;
+use std::sync::atomic::Ordering::Relaxed;
 
 use base64::prelude::{BASE64_STANDARD, Engine as _};
 use nice_plug::prelude::{ParamPtr, Params};
@@ -10,6 +11,8 @@ use tragus_core::{HeadphoneEq, Layout, Pose};
 use super::{Chosen, Contents, Head, Origin, Session};
 
 const FIELD: &str = "session";
+/// Never saved: the names of the parameters whose saved values were out of range.
+pub const REFUSED_FIELD: &str = "refused";
 const VERSION: u32 = 1;
 /// Room for two of the largest heads and an EQ.
 const MAX_MB: usize = 96;
@@ -69,6 +72,10 @@ unsafe impl Params for Session {
     fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
         self.cancel();
         self.say(None);
+        self.live.restores.fetch_add(1, Relaxed);
+        if let Some(names) = fields.get(REFUSED_FIELD) {
+            self.fail(format!("The saved state is damaged, and these were not restored: {names}."));
+        }
         let text = fields.get(FIELD).map_or("{\"version\":1}", String::as_str);
         if let Err(cause) = self.restore(text) {
             self.contents.lock().unreadable = Some(text.into());

@@ -1,3 +1,4 @@
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
 
 use nice_plug::wrapper::vst3::Wrapper;
@@ -5,8 +6,9 @@ use nice_plug::wrapper::vst3::vst3::Class;
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::*;
 use nice_plug::wrapper::vst3::vst3::Steinberg::*;
 
-use super::{ACTIVATION, Activation};
+use super::{ACTIVATION, Activation, CREATED};
 use crate::Tragus;
+use crate::session::Session;
 
 /// VST3 carries MIDI controllers as hidden parameters. nice-plug lists 130 for each of 16 channels,
 /// which some hosts take minutes to look through. A tracker needs these, and the first channel's can
@@ -14,12 +16,32 @@ use crate::Tragus;
 const CONTROLLERS: [CtrlNumber; 8] = [16, 17, 18, 19, 48, 49, 50, 51];
 const HIDDEN_PARAMETERS: int32 = 130 * 16;
 
-#[derive(Default)]
 pub(super) struct Adapter {
     inner: Wrapper<Tragus>,
+    session: Arc<Session>,
     /// The main input's and the main output's, as the host last set them; 0 until it has.
     arrangements: [AtomicU64; 2],
     tail_samples: AtomicU32,
+}
+
+impl Adapter {
+    pub fn new() -> Option<Self> {
+        CREATED.take();
+        let inner = Wrapper::default();
+        let session = Some(CREATED.take()).filter(|session| !session.is_null())?;
+        // SAFETY: the plugin in `inner` has just set the pointer, and holds the session.
+        let session = unsafe {
+            Arc::increment_strong_count(session);
+            Arc::from_raw(session)
+        };
+        Some(Self { inner, session, arrangements: Default::default(), tail_samples: 0.into() })
+    }
+
+    /// nice-plug's parameters without its hidden ones.
+    fn own_parameters(&self) -> int32 {
+        // SAFETY: it has no requirements.
+        unsafe { self.inner.getParameterCount() - HIDDEN_PARAMETERS }
+    }
 }
 
 impl Class for Adapter {
@@ -93,12 +115,34 @@ impl IAudioProcessorTrait for Adapter {
         }
     }
 
+    /// From 57 channels on, JUCE passes more than its arrangement has, and nice-plug would abort.
+    unsafe fn process(&self, data: *mut ProcessData) -> tresult {
+        let agreed = self.arrangements[1].load(Relaxed).count_ones().max(2) as int32;
+        // SAFETY: the host gives null, or data with as many buses, channels and samples as it says.
+        unsafe {
+            let outputs = data.as_ref().filter(|data| data.numOutputs > 0);
+            let wide = outputs.and_then(|data| data.outputs.as_ref());
+            let wide = wide.filter(|bus| bus.numChannels > agreed).copied();
+            self.session.live.overfed.store(wide.is_some(), Relaxed);
+            let Some(wide) = wide else { return self.inner.process(data) };
+            let mut narrow = AudioBusBuffers { numChannels: agreed, ..wide };
+            let mut data = ProcessData { numOutputs: 1, outputs: &mut narrow, ..*data };
+            let (result, channels) =
+                (self.inner.process(&mut data), wide.__field0.channelBuffers32);
+            for channel in (agreed..wide.numChannels).filter(|_| !channels.is_null()) {
+                if let Some(samples) = std::ptr::NonNull::new(*channels.add(channel as usize)) {
+                    samples.write_bytes(0, data.numSamples.max(0) as usize);
+                }
+            }
+            result
+        }
+    }
+
     forward! { IAudioProcessorTrait:
         canProcessSampleSize(size: int32) -> tresult;
         getLatencySamples() -> uint32;
         setupProcessing(setup: *mut ProcessSetup) -> tresult;
         setProcessing(on: TBool) -> tresult;
-        process(data: *mut ProcessData) -> tresult;
     }
 }
 
@@ -114,6 +158,16 @@ impl IComponentTrait for Adapter {
         result
     }
 
+    /// Few hosts tell the user that this has failed.
+    unsafe fn setState(&self, stream: *mut IBStream) -> tresult {
+        // SAFETY: the host's promise about `stream` is the one that the callee needs.
+        let result = unsafe { IComponentTrait::setState(&self.inner, stream) };
+        if result != kResultOk {
+            self.session.fail("The saved state is damaged, and none of it was restored.".into());
+        }
+        result
+    }
+
     forward! { IComponentTrait:
         getControllerClassId(id: *mut TUID) -> tresult;
         setIoMode(mode: IoMode) -> tresult;
@@ -121,7 +175,6 @@ impl IComponentTrait for Adapter {
         getBusInfo(media: MediaType, direction: BusDirection, index: int32, info: *mut BusInfo) -> tresult;
         getRoutingInfo(input: *mut RoutingInfo, output: *mut RoutingInfo) -> tresult;
         activateBus(media: MediaType, direction: BusDirection, index: int32, on: TBool) -> tresult;
-        setState(stream: *mut IBStream) -> tresult;
         getState(stream: *mut IBStream) -> tresult;
     }
 }
@@ -130,14 +183,6 @@ impl IPluginBaseTrait for Adapter {
     forward! { IPluginBaseTrait:
         initialize(context: *mut FUnknown) -> tresult;
         terminate() -> tresult;
-    }
-}
-
-impl Adapter {
-    /// nice-plug's parameters without its hidden ones.
-    fn own_parameters(&self) -> int32 {
-        // SAFETY: it has no requirements.
-        unsafe { self.inner.getParameterCount() - HIDDEN_PARAMETERS }
     }
 }
 

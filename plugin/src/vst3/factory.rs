@@ -51,7 +51,9 @@ impl IPluginFactoryTrait for Factory {
         {
             return kInvalidArgument;
         }
-        let Some(instance) = ComWrapper::new(Adapter::default()).to_com_ptr::<FUnknown>() else {
+        let Some(instance) =
+            Adapter::new().and_then(|adapter| ComWrapper::new(adapter).to_com_ptr::<FUnknown>())
+        else {
             return kNoInterface;
         };
         // SAFETY: the instance is alive, and the query takes a reference of its own for the host.

@@ -119,6 +119,8 @@ proptest! {
         let found = calibrate(sent(0.0, 0.0, 0.0), sent(50.0, 0.0, 0.0), sent(0.0, -30.0, 0.0), Some(sent(50.0, 0.0, 30.0))).unwrap();
         let [yaw, pitch, roll] = angles;
         prop_assert!(found.pose(sent(yaw, pitch, roll)).angle_deg(Pose::from_degrees(yaw, pitch, roll)) < 1e-4);
+        let place = found.position(Position::new(0.5, 0.2, -0.1));
+        prop_assert!((place.x - 0.5).abs() + (place.y - 0.2).abs() + (place.z + 0.1).abs() < 1e-6);
     }
 }
 
@@ -157,4 +159,19 @@ fn a_50_hz_tracker_moves_evenly_through_180_degrees_and_straight_up_and_comes_to
         );
         assert_eq!(poses[799], sent(600));
     }
+}
+
+#[test]
+fn mr_head_tracker_may_be_switched_from_quaternions_to_angles() {
+    let mut decoder = MidiDecoder::default();
+    let mut yaw_after = |values: &[(u8, f64)]| {
+        let poses = values.iter().map(|&(part, value)| {
+            let bits = ((value + 1.0) * 8192.0) as u16;
+            decoder.control_change(48 + part, (bits & 0x7F) as u8);
+            decoder.control_change(16 + part, (bits >> 7) as u8)
+        });
+        poses.collect::<Vec<_>>().pop().flatten().unwrap().to_degrees()[0].round()
+    };
+    assert_eq!(yaw_after(&[(0, 0.9659), (3, 0.2588)]), 30.0);
+    assert_eq!(yaw_after(&[(0, 0.25)]), 45.0);
 }

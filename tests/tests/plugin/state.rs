@@ -93,3 +93,15 @@ fn no_damage_to_the_state_crashes_the_host_or_spoils_the_output() {
     }
     assert!((201..600).contains(&taken));
 }
+
+#[test]
+fn a_value_that_its_parameter_cannot_have_is_not_restored() {
+    let mut state: Value = serde_json::from_slice(&released()).unwrap();
+    state["params"]["slot"] = serde_json::json!({ "i32": 7 });
+    state["params"]["yaw"] = serde_json::json!({ "f32": 1e30 });
+    let mut plugin = Plugin::with(2, &[]);
+    assert!(plugin.load(&framed(state.to_string().as_bytes())));
+    let saved: Value = serde_json::from_slice(&plugin.save()[8..]).unwrap();
+    assert_eq!(saved["params"]["yaw"]["f32"], 0.0);
+    assert_eq!([plugin.text("Head Slot"), plugin.text("OSC Port")], ["A", "9123"]);
+}

@@ -182,11 +182,16 @@ fn adm_osc_moves_scales_and_mutes_objects_and_moves_the_listener() {
     let steps = [
         (
             &["/adm/obj/1/aed -60 20 0.2", "/adm/obj/1/gain 0.5"][..],
-            at(-60.0, 20.0).with_distance_m(0.65).with_gain(0.5),
+            at(-60.0, 20.0).with_distance_m(0.65).with_gain(0.5 * 0.65 / 3.25),
+        ),
+        // Twice as far as `dref`, it has half its level.
+        (
+            &["/adm/obj/1/dref 0.1"],
+            at(-60.0, 20.0).with_distance_m(0.65).with_gain(0.25 * 0.65 / 3.25),
         ),
         (
             &["/adm/obj/1/xyz -0.5 0 0", "/adm/lis/xyz -0.3 0 0"],
-            at(90.0, 0.0).with_distance_m(0.65).with_gain(0.5),
+            at(90.0, 0.0).with_distance_m(0.65).with_gain(0.25 * 0.65 / 3.25),
         ),
     ];
     for (messages, source) in steps {

@@ -63,3 +63,16 @@ fn parameters_and_state_give_the_command_lines_samples() {
         );
     }
 }
+
+#[test]
+fn a_host_that_passes_more_channels_than_it_declared_still_plays() {
+    let (folder, mut input) = (Folder::default(), vec![vec![0.0; 600]; 60]);
+    input[0] = noise(1, 600);
+    let truth = folder.render(&input[..1], "--source 0,0");
+    input[59] = vec![1e-7; 600];
+    folder.write_wav("wide.wav", 48_000, &input);
+    host(&folder, [json!({ "input": "wide.wav", "output": "out.wav" })]);
+    let outputs = folder.read_wav("out.wav");
+    assert!(difference_db(&outputs[..2], &truth) < -100.0);
+    assert_eq!(outputs[59], [0.0; 600]);
+}

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Ambisonics;
 use crate::geometry::Pose;
 use crate::kernels::{Aligned, Kernels, LANES, Term};
-use crate::render::Scene;
+use crate::render::{Scene, glide};
 use crate::sh::{self, Rotator, degree_of};
 
 /// Nothing here allocates after `new`.
@@ -15,6 +15,8 @@ pub(super) struct Turner {
     pose: Option<Pose>,
     /// The last that was asked for, in which the scene also fades out.
     format: Ambisonics,
+    /// The format before, and the share that it still has.
+    leaving: (Ambisonics, f32),
     /// For each harmonic, its mix of the channels of its degree: at the end of the last update, and
     /// at the end of this.
     mixes: [Vec<Vec<Term>>; 2],
@@ -37,6 +39,7 @@ impl Turner {
             rotator: Rotator::new(order),
             pose: None,
             format: Ambisonics::default(),
+            leaving: (Ambisonics::default(), 0.0),
             mixes: std::array::from_fn(|_| (0..sh::count(order)).map(mix).collect()),
             on: [false; 2],
             // A mix may start anywhere in a block, and reads whole vectors.
@@ -50,20 +53,27 @@ impl Turner {
         if share == 0.0 && self.on == [false; 2] {
             return;
         }
-        self.format = scene.ambisonics.unwrap_or(self.format);
+        if let Some(format) = scene.ambisonics.filter(|&format| format != self.format) {
+            self.leaving = (std::mem::replace(&mut self.format, format), 1.0 - self.leaving.1);
+        }
+        self.leaving.1 = if jump || !self.on[1] { 0.0 } else { glide(self.leaving.1, 0.0) };
+        let formats = [(self.format, 1.0 - self.leaving.1), self.leaving];
         if self.pose.replace(scene.head) != Some(scene.head) {
             self.rotator.turn(scene.head);
         }
         self.mixes.swap(0, 1);
         let [old, new] = &mut self.mixes;
-        for (channel, source) in scene.sources.iter().enumerate().take(new.len()) {
-            // FuMa has no channels beyond order 3.
-            let (harmonic, scale) = self.format.harmonic(channel).unwrap_or((channel, 0.0));
-            let (gain, place) =
-                (f64::from(share * source.gain) * scale, channel - degree_of(channel).pow(2));
-            for (turned, weight) in self.rotator.mix_of(harmonic) {
-                new[turned][place].0 =
-                    if (gain * weight).abs() > 1e-9 { (gain * weight) as f32 } else { 0.0 };
+        new.iter_mut().flatten().for_each(|term| term.0 = 0.0);
+        for (format, part) in formats.into_iter().filter(|format| format.1 > 0.0) {
+            for (channel, source) in scene.sources.iter().enumerate().take(new.len()) {
+                // FuMa has no channels beyond order 3.
+                let Some((harmonic, scale)) = format.harmonic(channel) else { continue };
+                let gain = f64::from(part * share * source.gain) * scale;
+                let place = channel - degree_of(channel).pow(2);
+                for (turned, weight) in self.rotator.mix_of(harmonic) {
+                    new[turned][place].0 +=
+                        if (gain * weight).abs() > 1e-9 { (gain * weight) as f32 } else { 0.0 };
+                }
             }
         }
         self.on = [if jump { share > 0.0 } else { self.on[1] }, share > 0.0];

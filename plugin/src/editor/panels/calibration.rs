@@ -2,7 +2,7 @@
 
 use egui::{RichText, Ui};
 use tragus_core::Pose;
-use tragus_core::internal::tracking::calibrate;
+use tragus_core::internal::tracking::{Correction, calibrate};
 
 use crate::editor::desk::Desk;
 use crate::editor::theme::AMBER;
@@ -17,6 +17,12 @@ const STEPS: [&str; 4] = [
 /// The poses of the steps so far, while a calibration is under way.
 #[derive(Default)]
 pub struct Calibration(Option<Vec<Pose>>);
+
+fn set_signs(desk: &Desk<'_>, signs: Correction) {
+    let params = &desk.params.tracker;
+    params.flips().into_iter().zip(signs.flips).for_each(|(param, flip)| desk.set(param, flip));
+    desk.set(&params.inverse, signs.inverse);
+}
 
 impl Calibration {
     pub fn show(&mut self, ui: &mut Ui, desk: &Desk<'_>) {
@@ -41,6 +47,7 @@ impl Calibration {
                     && ui.button("Clear calibration").clicked()
                 {
                     tracker.set_mounting(Pose::default());
+                    set_signs(desk, Correction::default());
                 }
             });
             return;
@@ -61,13 +68,7 @@ impl Calibration {
         if skip || poses.len() == STEPS.len() {
             match calibrate(poses[0], poses[1], poses[2], poses.get(3).copied()) {
                 Ok(found) => {
-                    let params = &desk.params.tracker;
-                    params
-                        .flips()
-                        .into_iter()
-                        .zip(found.flips)
-                        .for_each(|(param, flip)| desk.set(param, flip));
-                    desk.set(&params.inverse, found.inverse);
+                    set_signs(desk, found);
                     tracker.calibrate(found);
                     desk.session.say(None);
                 }

@@ -34,6 +34,8 @@ impl HeadPanel {
             method: self.method,
             order: self.order,
         });
+        // nice-plug cannot tell the host that the project has changed, but a gesture does.
+        desk.set(&desk.params.head.slot, desk.params.head.slot.value());
     }
 
     pub fn show(&mut self, ui: &mut Ui, desk: &Desk<'_>, browser: &mut Browser) {
@@ -70,6 +72,7 @@ impl HeadPanel {
         let is_model = |path: &PathBuf| {
             path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("tragus"))
         };
+        let origin = desk.session.loading(desk.slot()).unwrap_or(origin);
         if *self != before && matches!(&origin, Origin::File(path) if !is_model(path)) {
             self.start(desk, origin);
         }

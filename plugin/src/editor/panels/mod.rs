@@ -69,7 +69,10 @@ impl Panels {
                 desk.session.load(Job::Layout(path));
                 desk.set(&desk.params.input.kind, Input::Custom);
             }
-            Purpose::Eq => desk.session.load(Job::Eq(Some(path))),
+            Purpose::Eq => {
+                desk.session.load(Job::Eq(Some(path)));
+                desk.set(&desk.params.output.headphone_eq, true);
+            }
         }
     }
 }
