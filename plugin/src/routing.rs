@@ -137,9 +137,9 @@ impl Mode<'_> {
                             own.distance_m.value().into(),
                         )
                     });
-                let rolloff = f64::from(params.room.rolloff_percent.value()) / 100.0;
-                let gain =
-                    remote.map_or(1.0, |remote| remote.gain * remote.trim.powf(rolloff) as f32);
+                let gain = remote.map_or(1.0, |remote| {
+                    remote.gain * remote.trim.powf(params.room.rolloff()) as f32
+                });
                 let mut source = Source::new(direction).with_gain(gain);
                 // With neutral tone an untouched distance is any head's own, as in `tragus render`.
                 let untouched = params.head.neutral.value()

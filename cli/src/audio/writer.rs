@@ -56,7 +56,7 @@ impl StereoWriter {
     pub fn new(output: Output, sample_rate_hz: u32) -> Result<Self> {
         let ending = output.name.extension().unwrap_or_default().to_ascii_lowercase();
         if OTHER_FORMATS.iter().any(|format| ending == *format) {
-            crate::terminal::warn(output.name.display(), "the output is WAV, whatever its name");
+            terminal::warn(output.name.display(), "the output is WAV, whatever its name");
         }
         output.named((&output.file).write_all(&header(sample_rate_hz, None)))?;
         Ok(Self { output, sample_rate_hz, frames: 0, peak: 0.0, clipped: 0, bytes: Vec::new() })

@@ -151,15 +151,8 @@ fn play(
             update(&rig.routing, scene, ahead);
             if scene.tone == Tone::Raw {
                 let placed_gain = gain * nearness.powf(scene.rolloff as f32);
-                for source in &mut scene.sources {
-                    let placed = source.distance_m.is_some() && !source.lfe;
-                    source.gain *= if placed {
-                        placed_gain
-                    } else if source.lfe {
-                        1.0
-                    } else {
-                        gain
-                    };
+                for source in scene.sources.iter_mut().filter(|source| !source.lfe) {
+                    source.gain *= if source.distance_m.is_some() { placed_gain } else { gain };
                 }
             }
         },

@@ -200,7 +200,7 @@ impl TragusParams {
         scene.tone = if self.head.neutral.value() { Tone::Neutral } else { Tone::Raw };
         scene.head_circumference_cm =
             self.head.sized.value().then(|| self.head.circumference_cm.value().into());
-        scene.rolloff = share(&self.room.rolloff_percent);
+        scene.rolloff = self.room.rolloff();
         scene.air_absorption = self.room.air.value();
         scene.headphone_eq = self.output.headphone_eq.value();
         scene.room = self.room.preset.value().core().map(|preset| {
@@ -210,6 +210,12 @@ impl TragusParams {
             room.decay_s *= share(&self.room.decay_percent);
             room
         });
+    }
+}
+
+impl RoomParams {
+    pub fn rolloff(&self) -> f64 {
+        f64::from(self.rolloff_percent.value()) / 100.0
     }
 }
 

@@ -3,8 +3,8 @@
 //! A strict host sets an arrangement, reads it back, and gives up if the two differ. nice-plug keeps
 //! only the channel count and answers with a mask of its own making, so no 7.1.4 track would open.
 //! [`adapter::Adapter`] answers with the host's own mask, lists fewer MIDI parameters, holds
-//! the host to its channel count, and passes everything else on. It needs a [`factory`] of its own, because nice-plug's can make only
-//! nice-plug's object.
+//! the host to its channel count, and passes everything else on. It needs a [`factory`] of its
+//! own, because nice-plug's can make only nice-plug's object.
 
 #![allow(unsafe_code, non_snake_case, reason = "this is the host's boundary, with its names")]
 

@@ -79,7 +79,7 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
 
 impl Container {
     fn open(mut bytes: Vec<u8>) -> Result<Self> {
-        super::layouts::rewrite_version_5(&mut bytes);
+        super::layout_version::rewrite_version_5(&mut bytes);
         let source = Arc::new(Rationed { bytes, allowance: AtomicI64::new(SPARE_ALLOWANCE) });
         let file = File::from_source(Shared(source.clone())).map_err(damaged)?;
         let mut container =

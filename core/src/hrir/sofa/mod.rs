@@ -1,7 +1,7 @@
 //! Reads SOFA (AES69) files: which convention a file follows, and who made it.
 
 mod container;
-mod layouts;
+mod layout_version;
 mod positions;
 mod responses;
 mod spectra;

@@ -72,9 +72,11 @@ impl HeadPanel {
         let is_model = |path: &PathBuf| {
             path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("tragus"))
         };
-        let origin = desk.session.loading(desk.slot()).unwrap_or(origin);
-        if *self != before && matches!(&origin, Origin::File(path) if !is_model(path)) {
-            self.start(desk, origin);
+        if *self != before {
+            let origin = desk.session.loading(desk.slot()).unwrap_or(origin);
+            if matches!(&origin, Origin::File(path) if !is_model(path)) {
+                self.start(desk, origin);
+            }
         }
         if let Some(progress) = desk.session.progress() {
             ui.horizontal(|ui| {
